@@ -1,0 +1,1 @@
+//! Audio measurement and loudspeaker correction for sdf-alloc.

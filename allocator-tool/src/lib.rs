@@ -1,0 +1,1 @@
+//! Compiles an audio effect graph to multicore firmware with a proved latency.

@@ -1,0 +1,1 @@
+//! Exact analysis of synchronous dataflow graphs: rates, liveness and period.

@@ -1,0 +1,1 @@
+//! The host's half of an sdf-alloc effect: parameters in, actors out.

@@ -1,0 +1,1 @@
+//! The fixed-point audio effects of sdf-alloc.

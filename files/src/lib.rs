@@ -1,0 +1,1 @@
+//! Reads sound and text files as people save them, and writes files whole.

@@ -1,0 +1,1 @@
+//! The sdf-alloc SoC on the DE2-115 board.

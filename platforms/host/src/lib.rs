@@ -1,0 +1,1 @@
+//! Runs sdf-alloc graphs natively, on files or under JACK.

@@ -1,0 +1,1 @@
+//! The RTL of the sdf-alloc SoC and its Verilator bench.

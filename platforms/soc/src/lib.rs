@@ -1,0 +1,9 @@
+//! The sdf-alloc machine, stated once: instructions, timing table, memory map and network geometry.
+//!
+//! The firmware, the WCET analyser and the simulator all read this crate, and tests hold the RTL to it.
+#![no_std]
+
+pub mod isa;
+pub mod map;
+pub mod noc;
+pub mod timing;

@@ -1,0 +1,77 @@
+//! The one timing table.
+//!
+//! An instruction issues once the one before it has had its `issue` cycles, and every register that it reads is ready.
+//! The register that it writes is ready `latency` cycles after it issued; a later write to the same register replaces
+//! that time. `x0` is always ready. Nothing else ever stalls a core but `wait`.
+
+/// Instructions that cost the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    /// Arithmetic, logic, shifts, `lui`, `auipc`, `fence`, Zba, Zicond and the rest of Zbb.
+    Alu,
+    /// `clz`, `ctz` and `cpop`.
+    Count,
+    /// Loads from the data scratchpad, and register reads.
+    Load,
+    /// Stores to the data scratchpad, register writes, `send` and `mark`.
+    Store,
+    /// The four multiplications.
+    Multiply,
+    /// Divisions and remainders.
+    Divide,
+    /// A conditional branch that falls through.
+    BranchNotTaken,
+    /// A conditional branch that is taken.
+    BranchTaken,
+    /// `jal`.
+    Jump,
+    /// `jalr`.
+    JumpRegister,
+    /// A load from the SRAM.
+    SramLoad,
+    /// A store to the SRAM.
+    SramStore,
+    /// `wait`, at its shortest: it is late unless its target is at least this far ahead when it issues.
+    Wait,
+}
+
+/// What one instruction costs, in cycles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cost {
+    /// From its issue to the earliest issue of the next instruction.
+    pub issue: u32,
+    /// From its issue to the earliest issue of an instruction that reads its result.
+    pub latency: u32,
+}
+
+impl Class {
+    /// The table.
+    pub const fn cost(self) -> Cost {
+        let (issue, latency) = match self {
+            Class::Alu | Class::Store | Class::BranchNotTaken => (1, 1),
+            Class::Count | Class::Load | Class::Multiply => (1, 3),
+            Class::Divide => (35, 35),
+            Class::BranchTaken | Class::JumpRegister => (4, 4),
+            Class::Jump => (3, 3),
+            Class::SramLoad => (24, 24),
+            Class::SramStore => (16, 16),
+            Class::Wait => (3, 3),
+        };
+        Cost { issue, latency }
+    }
+}
+
+/// From the issue of the write to `NOC_PERIOD` to the first slot 0.
+pub const NOC_START: u32 = 4;
+/// From the issue of `send` to the first slot that the transfer may use. Each slot of its channel then carries one
+/// word. The channel is busy until its last slot has passed.
+pub const SEND_SETUP: u32 = 2;
+/// A word is read from the sender's memory at most this long after its slot: a store that issues then is too late to
+/// change it.
+pub const NOC_READ: u32 = 4;
+/// A load that issues this long, plus one cycle a hop, after a word's slot sees the word; an earlier one does not.
+pub const NOC_DELIVERY: u32 = 6;
+/// An input frame can be read by an instruction that issues this long after the frame starts.
+pub const ADC_READY: u32 = 4;
+/// An output sample must be written by an instruction that issues at least this long before its frame starts.
+pub const DAC_SETUP: u32 = 8;

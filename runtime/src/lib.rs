@@ -1,0 +1,1 @@
+//! What sdf-alloc firmware runs on: samples, kernels, channels and the executor.

@@ -1,0 +1,1 @@
+//! Collision-free TDM schedules for a bi-torus network-on-chip.

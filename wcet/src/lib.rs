@@ -1,0 +1,1 @@
+//! Cycle and stack bounds from RV32 machine code.
