@@ -50,10 +50,10 @@ impl Class {
         let (issue, latency) = match self {
             Class::Alu | Class::Store | Class::BranchNotTaken => (1, 1),
             Class::Count | Class::Load | Class::Multiply => (1, 3),
-            Class::Divide => (35, 35),
-            Class::BranchTaken | Class::JumpRegister => (4, 4),
-            Class::Jump => (3, 3),
-            Class::SramLoad => (24, 24),
+            Class::Divide => (33, 35),
+            Class::BranchTaken | Class::JumpRegister => (3, 3),
+            Class::Jump => (2, 2),
+            Class::SramLoad => (19, 21),
             Class::SramStore => (16, 16),
             Class::Wait => (3, 3),
         };
