@@ -1,1 +1,31 @@
 //! What sdf-alloc firmware runs on: samples, kernels, channels and the executor.
+//!
+//! Nothing here allocates. All but [`firmware`] also builds natively, which is how a PC gives the board's output bit
+//! for bit.
+#![cfg_attr(target_os = "none", no_std)]
+
+// The attributes name this crate by its path.
+extern crate self as sdf_runtime;
+
+mod coefficients;
+#[doc(hidden)]
+pub mod control;
+#[cfg(target_os = "none")]
+pub mod firmware;
+mod fixed;
+mod kernel;
+mod sample;
+mod sram;
+
+pub use coefficients::{Coefficients, Curve, Exponential, Fraction, Gain, Linear, Switch, Word, Words};
+pub use fixed::{exp2, mul_high, mul_high_unsigned, opaque, spend, wrap};
+#[doc(hidden)]
+pub use kernel::{Blend, fire};
+pub use kernel::{Io, Kernel, MAX_CHANNELS, MAX_PORTS, State};
+pub use sample::Sample;
+pub use sram::Sram;
+
+/// This crate's source files, which the tool compiles into firmware.
+#[doc(hidden)]
+#[cfg(not(target_os = "none"))]
+pub const SOURCES: &[(&str, &str)] = sdf_macros::crate_sources!();

@@ -1,0 +1,212 @@
+//! A kernel with its type erased: enough to name it in firmware, and to fire it natively.
+//!
+//! Users' kernels come from a library that another compiler built, so the call crosses a C interface.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use sdf_runtime::control::Glide;
+use sdf_runtime::{Curve, Io, Kernel, MAX_PORTS, Sample, Sram, State, Word};
+use serde::{Deserialize, Serialize};
+
+/// One kernel as its effect designed it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct KernelCode {
+    /// The path of its type.
+    pub path: String,
+    /// Its fixed coefficients.
+    pub fixed: Vec<i32>,
+    /// Its live coefficients, which reach it through glides.
+    pub live: Vec<LiveWord>,
+    /// Whether the last of those blends its input into its output.
+    pub blended: bool,
+    /// Its table.
+    pub table: Vec<i32>,
+    /// Its scratchpad memory, in words.
+    pub memory: usize,
+    /// Its SRAM, in words.
+    pub sram: usize,
+    /// What the first of those words hold at the start; the rest are zero.
+    pub sram_contents: Vec<i32>,
+    state_bytes: usize,
+    /// The address of an [`Entry`] in this process. Libraries are never unloaded.
+    entry: usize,
+}
+
+/// A live coefficient.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LiveWord {
+    /// Its value, as [`Glide::encode`] gives it.
+    pub encoded: i32,
+    /// Whether it is on [`Curve::Exponential`].
+    pub exponential: bool,
+    /// Whether it is on [`Curve::Switch`].
+    pub switched: bool,
+}
+
+impl LiveWord {
+    pub(crate) fn new(value: i32, curve: Curve) -> LiveWord {
+        let (exponential, switched) = (curve == Curve::Exponential, curve == Curve::Switch);
+        LiveWord { encoded: Glide::encode(value, curve), exponential, switched }
+    }
+
+    /// What the kernel reads once the word has settled.
+    pub fn settled(self) -> i32 {
+        if self.exponential { sdf_runtime::exp2(self.encoded) } else { self.encoded }
+    }
+}
+
+impl KernelCode {
+    /// Erases a kernel's type.
+    pub fn new<K: Kernel>(kernel: K) -> KernelCode {
+        const { assert!(align_of::<K::State>() <= align_of::<u128>()) };
+        let (mut fixed, mut live) = (Vec::new(), Vec::new());
+        kernel.store(&mut |word| match word {
+            Word::Live(value, curve) => live.push(LiveWord::new(value, curve)),
+            Word::Fixed(value) => fixed.push(value),
+            _ => {}
+        });
+        KernelCode {
+            path: std::any::type_name::<K>().into(),
+            fixed,
+            live,
+            blended: false,
+            table: Vec::new(),
+            memory: 0,
+            sram: 0,
+            sram_contents: Vec::new(),
+            state_bytes: size_of::<K::State>(),
+            entry: entry::<K> as Entry as usize,
+        }
+    }
+
+    /// The size of its state natively, which is at least that on a core.
+    pub fn state_bytes(&self) -> usize {
+        self.state_bytes
+    }
+}
+
+/// A kernel's code panicked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Panicked;
+
+/// A kernel with its own state, ready to fire natively.
+pub struct Instance {
+    code: KernelCode,
+    channels: usize,
+    started: bool,
+    state: Vec<u128>,
+    memory: Vec<i32>,
+    sram: Vec<i32>,
+}
+
+impl Instance {
+    /// A kernel before its first firing. `channels` is the width of its actor's first output.
+    pub fn new(code: &KernelCode, channels: usize) -> Instance {
+        let mut sram = code.sram_contents.clone();
+        sram.resize(code.sram, 0);
+        let (state, memory) = (vec![0; code.state_bytes.div_ceil(size_of::<u128>())], vec![0; code.memory]);
+        Instance { code: code.clone(), channels, started: false, state, memory, sram }
+    }
+
+    /// Fires it `firings` times with the same live words, without allocating. Each port's slice holds that many firings'
+    /// frames.
+    pub fn fire(
+        &mut self,
+        firings: usize,
+        live: &[i32],
+        inputs: &[&[Sample]],
+        outputs: &mut [&mut [Sample]],
+    ) -> Result<(), Panicked> {
+        let mut call = Call {
+            firings,
+            channels: self.channels,
+            blended: self.code.blended,
+            first: !std::mem::replace(&mut self.started, true),
+            state: self.state.as_mut_ptr().cast(),
+            fixed: Raw::of(&self.code.fixed),
+            live: Raw::of(live),
+            table: Raw::of(&self.code.table),
+            memory: Raw::of_mut(&mut self.memory),
+            sram: Raw::of_mut(&mut self.sram),
+            inputs: [Raw::of(&[]); MAX_PORTS],
+            outputs: [Raw::of(&[]); MAX_PORTS],
+        };
+        call.inputs.iter_mut().zip(inputs).for_each(|(raw, port)| *raw = Raw::of(port));
+        call.outputs.iter_mut().zip(outputs).for_each(|(raw, port)| *raw = Raw::of_mut(port));
+        // SAFETY: `entry` came from `KernelCode::new`, with the size that `state` has, and every slice is borrowed for
+        // the length of the call.
+        let finished = unsafe { std::mem::transmute::<usize, Entry>(self.code.entry)(&call) };
+        if finished { Ok(()) } else { Err(Panicked) }
+    }
+}
+
+type Entry = unsafe extern "C" fn(&Call) -> bool;
+
+#[repr(C)]
+struct Call {
+    firings: usize,
+    channels: usize,
+    blended: bool,
+    first: bool,
+    state: *mut u8,
+    fixed: Raw<i32>,
+    live: Raw<i32>,
+    table: Raw<i32>,
+    memory: Raw<i32>,
+    sram: Raw<i32>,
+    inputs: [Raw<Sample>; MAX_PORTS],
+    outputs: [Raw<Sample>; MAX_PORTS],
+}
+
+/// A slice with a layout that two compilers agree on.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Raw<T>(*mut T, usize);
+
+impl<T> Raw<T> {
+    fn of(slice: &[T]) -> Self {
+        Raw(slice.as_ptr().cast_mut(), slice.len())
+    }
+
+    fn of_mut(slice: &mut [T]) -> Self {
+        Raw(slice.as_mut_ptr(), slice.len())
+    }
+
+    /// The first of `count` equal pieces.
+    fn divide(self, count: usize) -> Self {
+        Raw(self.0, if count > 1 && self.1 > 0 { self.1 / count } else { self.1 })
+    }
+
+    /// The `index`-th slice of this length.
+    #[inline(always)]
+    fn nth(&self, index: usize) -> *mut [T] {
+        std::ptr::slice_from_raw_parts_mut(self.0.wrapping_add(index * self.1), self.1)
+    }
+}
+
+/// # Safety
+/// `call` must be as [`Instance::fire`] makes it, for a kernel of type `K`.
+unsafe extern "C" fn entry<K: Kernel>(call: &Call) -> bool {
+    let inputs = call.inputs.map(|port| port.divide(call.firings));
+    let outputs = call.outputs.map(|port| port.divide(call.firings));
+    // SAFETY: the slices are live and distinct, each piece lies inside its slice, and `state` is written before use.
+    let fire_all = || unsafe {
+        let state = call.state.cast::<K::State>();
+        if call.first {
+            state.write(State::ZERO);
+        }
+        for firing in 0..call.firings {
+            let ([a, b, c, d], [e, f, g, h]) = (&inputs, &outputs);
+            let mut io = Io::new(
+                call.channels,
+                [&*a.nth(firing), &*b.nth(firing), &*c.nth(firing), &*d.nth(firing)],
+                [&mut *e.nth(firing), &mut *f.nth(firing), &mut *g.nth(firing), &mut *h.nth(firing)],
+                &*call.table.nth(0),
+                &mut *call.memory.nth(0),
+                Sram::new(&mut *call.sram.nth(0)),
+            );
+            sdf_runtime::fire::<K>(&*call.fixed.nth(0), &*call.live.nth(0), call.blended, &mut *state, &mut io);
+        }
+    };
+    catch_unwind(AssertUnwindSafe(fire_all)).is_ok()
+}

@@ -1,0 +1,130 @@
+//! The whole graph as plain actors: what the allocator schedules and the host runs.
+
+use num_rational::Ratio;
+use serde::{Deserialize, Serialize};
+
+use crate::Platform;
+use crate::native::KernelCode;
+
+/// A graph after expansion. Its rates balance and it cannot deadlock.
+#[derive(Clone, Debug)]
+pub struct Network {
+    /// Where it is meant to run.
+    pub platform: Platform,
+    /// Frames a second.
+    pub sample_rate: u32,
+    /// Every actor, each after all that it reads without delay. There is one `Output`, and at most one `Input` and one
+    /// `Listener`.
+    pub actors: Vec<Actor>,
+    /// Channels of `in`, even if nothing reads it.
+    pub input_channels: usize,
+    /// Frames by which resamplers, transforms and look-ahead make the output late.
+    pub declared_delay: usize,
+}
+
+/// Something that fires at a steady rate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Actor {
+    /// Its node's name, followed by its part's if the node has several.
+    pub name: String,
+    /// The graph's node that it belongs to; a glide belongs to the node that it serves.
+    pub node: Option<usize>,
+    /// What it runs.
+    pub code: Code,
+    /// Frames of the graph's sample rate between firings.
+    pub period: Ratio<u64>,
+    /// What a firing takes.
+    pub inputs: Vec<Input>,
+    /// What a firing gives.
+    pub outputs: Vec<Output>,
+    /// The glides whose outputs, end to end, are its live words. Firing `k` uses the token of tick
+    /// `floor(k * period / TICK_FRAMES)`.
+    pub glides: Vec<usize>,
+}
+
+/// What an actor runs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Code {
+    /// Gives one frame of the graph's input.
+    Input,
+    /// Takes one frame of the graph's output.
+    Output,
+    /// Gives one command a tick. In firmware it is a kernel with these fixed words and this much memory.
+    Listener {
+        /// Its fixed words.
+        fixed: Vec<i32>,
+        /// Its memory, in words.
+        memory: usize,
+    },
+    /// A fixed-point kernel.
+    Kernel(KernelCode),
+    /// A floating-point algorithm of the host platform.
+    Float(Float),
+}
+
+/// The host platform's own algorithms. Each takes and gives one mono frame a firing, and can fire any number of times
+/// at once.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Float {
+    /// Convolution with these taps, with no delay.
+    Convolution(Vec<f32>),
+    /// A sliding DFT with a periodic Hann window, resynthesised at the window's centre: a delay of `size / 2`.
+    SlidingDft {
+        /// Its length.
+        size: usize,
+        /// A gain for each of the `size / 2 + 1` bins.
+        gains: Vec<f32>,
+        /// A windowed bin is dropped if it is weaker than a sine of this amplitude at its centre would make it.
+        threshold: f32,
+    },
+}
+
+/// One input port.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Input {
+    /// Frames a firing.
+    pub frames: usize,
+    /// For each channel, what is added up to make it, as `Sample::sum` does. None gives silence.
+    pub channels: Vec<Vec<Tap>>,
+}
+
+/// One channel of an output port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Tap {
+    /// The actor.
+    pub actor: usize,
+    /// Its output port.
+    pub port: usize,
+    /// The port's channel.
+    pub channel: usize,
+    /// Initial frames of silence, at the port's rate.
+    pub delay: usize,
+}
+
+/// One output port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Output {
+    /// Frames a firing.
+    pub frames: usize,
+    /// Words a frame.
+    pub channels: usize,
+    /// Whether the words are something other than sound, and so must never pass through floating point.
+    pub raw: bool,
+}
+
+impl Actor {
+    /// An actor with no ports yet.
+    pub fn new(name: impl Into<String>, code: Code, period: Ratio<u64>) -> Actor {
+        Actor { name: name.into(), node: None, code, period, inputs: vec![], outputs: vec![], glides: vec![] }
+    }
+
+    /// Every tap of every input.
+    pub fn taps(&self) -> impl Iterator<Item = &Tap> {
+        self.inputs.iter().flat_map(|input| input.channels.iter().flatten())
+    }
+
+    /// Its kernel, if it runs one.
+    pub fn kernel(&self) -> Option<&KernelCode> {
+        if let Code::Kernel(kernel) = &self.code { Some(kernel) } else { None }
+    }
+}

@@ -1,0 +1,209 @@
+//! What an effect's `design` asks and builds.
+
+use num_rational::Ratio;
+use sdf_runtime::{Blend, Curve, Fraction, Kernel};
+use serde::{Deserialize, Serialize};
+
+use crate::expansion::{Expansion, NODE_INPUT, Request, Size};
+use crate::native::{KernelCode, LiveWord};
+use crate::network::{Actor, Code, Float};
+use crate::{Described, Part, Problem, Rates, Signal, Value};
+
+/// Where a graph runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Platform {
+    /// On the softcore, or natively with the same result.
+    Board,
+    /// On a PC only.
+    Host,
+}
+
+/// One node of a graph, being designed.
+pub struct Node<'r> {
+    pub(crate) request: &'r Request,
+    pub(crate) rates: Rates,
+    pub(crate) expansion: Expansion,
+    inputs: Vec<Signal>,
+    channels: usize,
+    outputs: Vec<Option<Signal>>,
+    /// The part that is the whole node, if there is one.
+    single: Option<usize>,
+    mix: f64,
+    blends: bool,
+    failure: Option<Problem>,
+}
+
+/// Questions.
+impl Node<'_> {
+    /// Frames a second at the node's input, or at its output if it has no input.
+    pub fn sample_rate(&self) -> f64 {
+        self.request.sample_rate
+    }
+
+    /// Channels on each input port.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// Where the graph runs.
+    pub fn platform(&self) -> Platform {
+        self.request.platform
+    }
+
+    /// The largest value that the node or any preset gives a parameter: what to size a buffer by.
+    pub fn largest(&self, param: &str) -> Option<f64> {
+        self.request.largest.get(param).copied()
+    }
+
+    /// For a spectral operation: the settings of its transform, if that is a `T`.
+    pub fn transform<T: Described>(&self) -> Option<T> {
+        (self.request.effect == T::descriptor().name).then(|| T::from_values(&self.request.values))?
+    }
+
+    /// What reaches an input port.
+    pub fn input(&self, port: usize) -> Signal {
+        self.inputs.get(port).cloned().unwrap_or_else(|| Signal::stack([]))
+    }
+}
+
+/// Building.
+impl<'r> Node<'r> {
+    /// Makes the node one kernel, with the node's ports, rates and channels.
+    pub fn single<K: Kernel>(&mut self, kernel: K) -> Part<'_, 'r> {
+        let (inputs, rates, channels, ports) = (self.inputs.clone(), self.rates, self.channels, self.outputs.len());
+        let mut part = inputs.iter().fold(self.add("", kernel), |part, input| part.input(input, rates.consumes));
+        part.node.outputs = (0..ports).map(|_| Some(part.output(rates.produces, channels))).collect();
+        part.node.single = Some(part.index);
+        part
+    }
+
+    /// Adds one kernel of several. The allocator places each by itself.
+    pub fn add<K: Kernel>(&mut self, name: &str, kernel: K) -> Part<'_, 'r> {
+        self.add_code(name, Code::Kernel(KernelCode::new(kernel)))
+    }
+
+    /// Passes a mono signal through one of the host platform's own algorithms.
+    #[doc(hidden)]
+    pub fn add_float(&mut self, name: &str, algorithm: Float, input: &Signal) -> Signal {
+        self.add_code(name, Code::Float(algorithm)).input(input, 1).output(1, 1)
+    }
+
+    /// Sets what leaves an output port. It must come from the node's parts.
+    pub fn output(&mut self, port: usize, signal: Signal) {
+        self.single = None;
+        match self.outputs.get_mut(port) {
+            Some(output) => *output = Some(signal),
+            None => self.fail("it sets an output that the effect does not declare"),
+        }
+    }
+
+    /// Makes the first output `(1 - mix) * input + mix * output`. This shares the cost of `bypass`, and can be live.
+    pub fn mix(&mut self, mix: f64) {
+        self.mix = mix;
+    }
+
+    /// Takes over `bypass` and `mix`, and says whether `bypass` is on. An echo does so to let its tail ring out.
+    pub fn own_bypass(&mut self) -> bool {
+        self.blends = false;
+        self.bypassed()
+    }
+
+    /// Says that the output is `frames` late, counted at the faster of the node's two rates. The tool lines parallel
+    /// paths up with it, and adds it to the latency.
+    pub fn declare_delay(&mut self, frames: usize) {
+        self.expansion.delay = frames;
+    }
+
+    /// Says how long the output goes on after the input has stopped.
+    pub fn declare_tail(&mut self, seconds: f64) {
+        self.expansion.tail_seconds = if seconds.is_nan() { 0.0 } else { seconds.clamp(0.0, 1e6) };
+    }
+
+    /// Says that the node's cost grows with `param`, now `amount` of `unit`, so that a graph which does not fit can say
+    /// how many would. The tool tries smaller numbers, or shorter lists and responses.
+    pub fn scales_with(&mut self, param: &str, amount: usize, unit: &str) {
+        self.expansion.size = Some(Size { param: param.into(), amount, unit: unit.into() });
+    }
+
+    /// Adds a line to the report.
+    pub fn note(&mut self, text: impl Into<String>) {
+        push_new(&mut self.expansion.notes, text.into());
+    }
+
+    /// Warns the user.
+    pub fn warn(&mut self, text: impl Into<String>) {
+        push_new(&mut self.expansion.warnings, text.into());
+    }
+}
+
+impl<'r> Node<'r> {
+    /// Starts a design on top of `expansion`, which holds the parts of any channels before these.
+    pub(crate) fn new(
+        request: &'r Request,
+        rates: Rates,
+        inputs: Vec<Signal>,
+        channels: usize,
+        ports: usize,
+        expansion: Expansion,
+    ) -> Self {
+        let (outputs, blends) = (vec![None; ports], request.values.contains_key("bypass"));
+        Node { request, rates, expansion, inputs, channels, outputs, single: None, mix: 1.0, blends, failure: None }
+    }
+
+    /// Adds `bypass`, checks the wiring, and gives the outputs.
+    pub(crate) fn finish(mut self) -> Result<(Expansion, Vec<Signal>), Problem> {
+        let rate = Some(Ratio::from(self.rates.produces as u64));
+        let sound = |signal: &Signal| {
+            signal.rate == rate && signal.channels.iter().flatten().all(|tap| tap.actor != NODE_INPUT)
+        };
+        let Some(mut outputs) =
+            self.outputs.iter().map(|output| output.clone().filter(sound)).collect::<Option<Vec<_>>>()
+        else {
+            return Err(Problem::in_design("an output is missing, has the wrong rate, or does not come from a part"));
+        };
+        if self.blends {
+            outputs[0] = self.blend(&outputs[0]);
+        }
+        self.failure.map_or(Ok((self.expansion, outputs)), Err)
+    }
+
+    fn blend(&mut self, wet: &Signal) -> Signal {
+        let share = Fraction::from_f64(if self.bypassed() { 1.0 } else { 1.0 - self.mix });
+        if let Some(index) = self.single.filter(|_| self.expansion.delay == 0 && !self.inputs.is_empty())
+            && let Code::Kernel(kernel) = &mut self.expansion.parts[index].code
+        {
+            kernel.blended = true;
+            kernel.live.push(LiveWord::new(share.0, Curve::Linear));
+            return wet.clone();
+        }
+        let channels = wet.channels();
+        let dry = match self.inputs.first() {
+            Some(input) => input.widened(channels).delayed(self.expansion.delay),
+            None => Signal { channels: vec![Vec::new(); channels], rate: wet.rate },
+        };
+        if dry.channels() != channels {
+            self.fail("`bypass` cannot pass on more channels than the output has");
+        }
+        self.add("mix", Blend { dry: share }).input(wet, 1).input(&dry, 1).output(1, channels)
+    }
+
+    fn bypassed(&self) -> bool {
+        self.request.values.get("bypass") == Some(&Value::Flag(true))
+    }
+
+    fn add_code(&mut self, name: &str, code: Code) -> Part<'_, 'r> {
+        self.expansion.parts.push(Actor::new(name, code, Ratio::from(1)));
+        Part { index: self.expansion.parts.len() - 1, node: self }
+    }
+
+    pub(crate) fn fail(&mut self, cause: &str) {
+        self.failure.get_or_insert_with(|| Problem::in_design(cause));
+    }
+}
+
+fn push_new(lines: &mut Vec<String>, line: String) {
+    if !lines.contains(&line) {
+        lines.push(line);
+    }
+}

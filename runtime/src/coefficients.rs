@@ -1,0 +1,163 @@
+//! Coefficients: the words that the host designs and a kernel reads.
+//!
+//! A field's type says whether it can change while running. Plain integers are fixed, and are constants in the
+//! firmware. The types here are live: when a parameter changes, they move to their new value over
+//! [`RAMP_TICKS`](crate::control::RAMP_TICKS) steps, so a kernel must be sound for every value on the way.
+
+use core::ops::Mul;
+
+use crate::{Sample, mul_high_unsigned};
+
+/// How a live word moves to a new value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Curve {
+    /// In equal steps.
+    Linear,
+    /// In equal ratios.
+    Exponential,
+    /// At once.
+    Switch,
+}
+
+/// One word of a kernel's coefficients.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Word {
+    /// Never changes.
+    Fixed(i32),
+    /// May change while running.
+    Live(i32, Curve),
+}
+
+/// The words that a kernel's coefficients are read from, in the order that they were stored.
+pub struct Words<'a> {
+    fixed: &'a [i32],
+    live: &'a [i32],
+}
+
+impl<'a> Words<'a> {
+    #[inline(always)]
+    pub(crate) fn new(fixed: &'a [i32], live: &'a [i32]) -> Self {
+        Words { fixed, live }
+    }
+
+    #[inline(always)]
+    fn next(words: &mut &[i32]) -> i32 {
+        words.split_off_first().copied().unwrap_or(0)
+    }
+}
+
+/// Something made of coefficient words. `#[kernel]` implements it.
+pub trait Coefficients: Copy {
+    /// Reads back what `store` wrote.
+    fn load(words: &mut Words) -> Self;
+    /// Gives out each word.
+    fn store(&self, words: &mut impl FnMut(Word));
+}
+
+macro_rules! fixed_words {
+    ($($ty:ty: $load:expr),*) => {$(
+        impl Coefficients for $ty {
+            #[inline(always)]
+            fn load(words: &mut Words) -> Self {
+                ($load)(Words::next(&mut words.fixed))
+            }
+
+            fn store(&self, words: &mut impl FnMut(Word)) {
+                words(Word::Fixed(*self as i32));
+            }
+        }
+    )*};
+}
+fixed_words!(i32: |word| word, u32: |word| word as u32, usize: |word| word as u32 as usize, bool: |word| word != 0);
+
+impl<T: Coefficients, const N: usize> Coefficients for [T; N] {
+    #[inline(always)]
+    fn load(words: &mut Words) -> Self {
+        core::array::from_fn(
+            #[inline(always)]
+            |_| T::load(words),
+        )
+    }
+
+    fn store(&self, words: &mut impl FnMut(Word)) {
+        self.iter().for_each(|item| item.store(words));
+    }
+}
+
+macro_rules! live_words {
+    ($($(#[$doc:meta])* $name:ident: $curve:ident,)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub struct $name(pub i32);
+
+        impl Coefficients for $name {
+            #[inline(always)]
+            fn load(words: &mut Words) -> Self {
+                $name(Words::next(&mut words.live))
+            }
+
+            fn store(&self, words: &mut impl FnMut(Word)) {
+                words(Word::Live(self.0, Curve::$curve));
+            }
+        }
+    )*};
+}
+live_words! {
+    /// A live word that moves in equal steps. A change of less than 256 happens at once, so give it fraction bits.
+    Linear: Linear,
+    /// A live positive word that moves in equal ratios, as a frequency should. It arrives within 2e-7 of its value.
+    Exponential: Exponential,
+    /// A live word that changes at once.
+    Switch: Switch,
+    /// A live gain of up to +48 dB, with 23 fraction bits, that moves evenly in dB. Multiply a sample by it.
+    Gain: Exponential,
+    /// A live factor from 0 to just under 1, with 31 fraction bits. Multiply a sample by it.
+    Fraction: Linear,
+}
+
+impl Gain {
+    /// Bits after the binary point.
+    pub const FRACTION_BITS: u32 = 23;
+
+    /// The nearest gain to `db`.
+    #[cfg(not(target_os = "none"))]
+    pub fn from_db(db: f64) -> Gain {
+        Gain(((10f64.powf(db / 20.0) * f64::from(1 << Self::FRACTION_BITS)).round() as i32).max(1))
+    }
+}
+
+impl Fraction {
+    /// The same with 32 fraction bits, as [`mul_high_unsigned`] takes it.
+    #[inline(always)]
+    pub const fn unsigned(self) -> u32 {
+        (self.0 as u32) << 1
+    }
+
+    /// The nearest fraction to `value`.
+    #[cfg(not(target_os = "none"))]
+    pub fn from_f64(value: f64) -> Fraction {
+        Fraction(((value * 2f64.powi(31)).round() as i32).max(0))
+    }
+}
+
+impl Mul<Gain> for Sample {
+    type Output = Sample;
+
+    /// Rounds down, and saturates.
+    #[inline(always)]
+    fn mul(self, gain: Gain) -> Sample {
+        Sample::saturate_wide(i64::from(self.raw()) * i64::from(gain.0), Gain::FRACTION_BITS)
+    }
+}
+
+impl Mul<Fraction> for Sample {
+    type Output = Sample;
+
+    /// Rounds down.
+    #[inline(always)]
+    fn mul(self, fraction: Fraction) -> Sample {
+        Sample::from_raw(mul_high_unsigned(self.raw(), fraction.unsigned()))
+    }
+}

@@ -1,0 +1,20 @@
+//! Live parameters, as ordinary dataflow.
+//!
+//! Once a tick, the listener on core 0 turns serial bytes and keys into one [`Command`]. Every [`Glide`] reads that
+//! stream and gives out the next value of a few live words, which its kernel holds for the tick's frames. So a change
+//! starts at the same input frame in every node, wherever it runs, and its cost is in the schedule like any other.
+
+mod command;
+mod glide;
+#[cfg(target_os = "none")]
+mod listener;
+
+pub use command::Command;
+pub use glide::Glide;
+#[cfg(target_os = "none")]
+pub use listener::Listener;
+
+/// Frames of the graph's sample rate in a tick.
+pub const TICK_FRAMES: usize = 8;
+/// Ticks that a change takes.
+pub const RAMP_TICKS: u32 = 256;

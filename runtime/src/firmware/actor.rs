@@ -1,0 +1,78 @@
+//! One kernel with everything that it keeps.
+
+use core::cell::UnsafeCell;
+
+use super::Cursor;
+use crate::{Io, Kernel, MAX_PORTS, Sample, Sram, State};
+
+/// What the host designed for an actor: all constants.
+pub struct Design {
+    /// Channels of its first output.
+    pub channels: usize,
+    /// Its fixed coefficients.
+    pub fixed: &'static [i32],
+    /// Its table.
+    pub table: &'static [i32],
+    /// The address and length of its SRAM.
+    pub sram: (usize, usize),
+    /// Whether its last live word blends its input into its output.
+    pub blended: bool,
+}
+
+/// An actor's changing data.
+#[repr(C)]
+pub struct Actor<K: Kernel, const CURSORS: usize, const MEMORY: usize> {
+    runs: UnsafeCell<usize>,
+    cursors: UnsafeCell<[Cursor; CURSORS]>,
+    state: UnsafeCell<K::State>,
+    memory: UnsafeCell<[i32; MEMORY]>,
+}
+
+// SAFETY: a core has one thread, and every access is an `unsafe fn`.
+unsafe impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Sync for Actor<K, CURSORS, MEMORY> {}
+
+impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Actor<K, CURSORS, MEMORY> {
+    /// An actor that has not yet run.
+    pub const fn zeroed() -> Self {
+        Actor {
+            runs: UnsafeCell::new(0),
+            cursors: UnsafeCell::new(State::ZERO),
+            state: UnsafeCell::new(State::ZERO),
+            memory: UnsafeCell::new(State::ZERO),
+        }
+    }
+
+    /// Starts a run of its job, giving the run's number and the job's cursors.
+    ///
+    /// # Safety
+    /// Only its job may call this, once a run.
+    #[inline(always)]
+    pub unsafe fn begin<'a>(&self) -> (usize, &'a mut [Cursor; CURSORS]) {
+        // SAFETY: jobs do not nest, so these are the only references.
+        unsafe {
+            let run = *self.runs.get();
+            *self.runs.get() = run.wrapping_add(1);
+            (run, &mut *self.cursors.get())
+        }
+    }
+
+    /// Fires the kernel once.
+    ///
+    /// # Safety
+    /// Only its job may call this.
+    #[inline(always)]
+    pub unsafe fn fire(
+        &self,
+        design: &Design,
+        live: &[i32],
+        inputs: [&[Sample]; MAX_PORTS],
+        outputs: [&mut [Sample]; MAX_PORTS],
+    ) {
+        // SAFETY: jobs do not nest, so these are the only references.
+        let (state, memory) = unsafe { (&mut *self.state.get(), &mut *self.memory.get()) };
+        let [a, b, c, d] = outputs;
+        let sram = Sram::new(design.sram.0, design.sram.1);
+        let mut io = Io::new(design.channels, inputs, [a, b, c, d], design.table, memory, sram);
+        crate::fire::<K>(design.fixed, live, design.blended, state, &mut io);
+    }
+}

@@ -1,0 +1,18 @@
+//! What generated firmware is made of. This builds for the cores only.
+
+mod actor;
+mod audio;
+mod boot;
+mod executor;
+mod ring;
+pub(crate) mod tile;
+
+pub use actor::{Actor, Design};
+pub use audio::{Adc, Dac};
+pub use boot::{Setup, boot};
+pub use executor::{Due, Round};
+pub use ring::{Cursor, Ring, Tap, gather};
+pub use sdf_soc::map;
+pub use static_assertions::const_assert;
+
+pub use crate::{Sample, opaque};

@@ -1,0 +1,149 @@
+//! The sample type.
+
+use core::ops::{Add, Neg, Sub};
+
+/// One sample in 32-bit fixed point, with 26 fraction bits.
+///
+/// Full scale is 1.0 and samples stay within ±16, which gives 24 dB of headroom and leaves one guard bit: the raw sum
+/// or difference of two samples, or a sample doubled, never overflows an `i32`. The operators saturate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(transparent)]
+pub struct Sample(i32);
+
+impl Sample {
+    /// Bits after the binary point.
+    pub const FRACTION_BITS: u32 = 26;
+    /// Silence.
+    pub const ZERO: Sample = Sample(0);
+    /// Full scale.
+    pub const ONE: Sample = Sample(1 << Self::FRACTION_BITS);
+    /// The largest sample, just under 16.
+    pub const MAX: Sample = Sample((1 << 30) - 1);
+    /// The smallest sample: `-MAX`.
+    pub const MIN: Sample = Sample(-Self::MAX.0);
+
+    /// The fraction bits that a 24-bit converter does not have.
+    const BELOW_CONVERTER: u32 = Self::FRACTION_BITS - 23;
+
+    /// Its bits.
+    #[inline(always)]
+    pub const fn raw(self) -> i32 {
+        self.0
+    }
+
+    /// The sample with these bits, which the caller knows to lie between `MIN` and `MAX`.
+    #[inline(always)]
+    pub const fn from_raw(raw: i32) -> Sample {
+        Sample(raw)
+    }
+
+    /// The sample nearest to these bits.
+    #[inline(always)]
+    pub fn saturate(raw: i32) -> Sample {
+        Sample(raw.clamp(Self::MIN.0, Self::MAX.0))
+    }
+
+    /// The sample nearest to `wide >> shift`, for a shift of at most 31 bits.
+    #[inline(always)]
+    pub fn saturate_wide(wide: i64, shift: u32) -> Sample {
+        if shift < 2 {
+            return Sample((wide >> shift).clamp(Self::MIN.0.into(), Self::MAX.0.into()) as i32);
+        }
+        // Limiting the high word alone takes two instructions, and leaves an overflow at or beyond the range of samples.
+        let limit = 1 << (shift - 1);
+        let high = ((wide >> 32) as i32).clamp(-limit, limit - 1);
+        Self::saturate(high << (32 - shift) | (wide as u32 >> shift) as i32)
+    }
+
+    /// The sum of any number of samples, saturated once. A lone sample passes untouched.
+    #[inline(always)]
+    pub fn sum(samples: &[Sample]) -> Sample {
+        match *samples {
+            [only] => only,
+            [a, b] => a + b,
+            _ => Self::saturate_wide(samples.iter().map(|sample| i64::from(sample.0)).sum(), 0),
+        }
+    }
+
+    /// Its magnitude.
+    #[inline(always)]
+    pub fn abs(self) -> Sample {
+        Sample(self.0.abs())
+    }
+
+    /// The sample for a 24-bit converter's value.
+    #[inline(always)]
+    pub const fn from_adc(value: i32) -> Sample {
+        Sample(value << Self::BELOW_CONVERTER)
+    }
+
+    /// The nearest value on a 24-bit converter's scale. The converter clips it.
+    #[inline(always)]
+    pub const fn to_dac(self) -> i32 {
+        (self.0 + (1 << (Self::BELOW_CONVERTER - 1))) >> Self::BELOW_CONVERTER
+    }
+}
+
+#[cfg(not(target_os = "none"))]
+impl Sample {
+    /// The nearest sample. NaN gives zero.
+    #[inline]
+    pub fn from_f64(value: f64) -> Sample {
+        Self::saturate((value * f64::from(Self::ONE.0)).round() as i32)
+    }
+
+    /// Its exact value.
+    #[inline]
+    pub fn to_f64(self) -> f64 {
+        f64::from(self.0) / f64::from(Self::ONE.0)
+    }
+}
+
+impl Add for Sample {
+    type Output = Sample;
+
+    #[inline(always)]
+    fn add(self, other: Sample) -> Sample {
+        Sample::saturate(self.0 + other.0)
+    }
+}
+
+impl Sub for Sample {
+    type Output = Sample;
+
+    #[inline(always)]
+    fn sub(self, other: Sample) -> Sample {
+        Sample::saturate(self.0 - other.0)
+    }
+}
+
+impl Neg for Sample {
+    type Output = Sample;
+
+    #[inline(always)]
+    fn neg(self) -> Sample {
+        Sample(-self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wide_values_saturate_as_a_plain_clamp_would() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..100_000 {
+            let (wide, shift) = (random.i64(..) >> random.u32(..64), random.u32(..32));
+            let expected = (wide >> shift).clamp(Sample::MIN.0.into(), Sample::MAX.0.into());
+            assert_eq!(i64::from(Sample::saturate_wide(wide, shift).0), expected, "{wide} >> {shift}");
+        }
+    }
+
+    #[test]
+    fn a_sum_saturates_once() {
+        assert_eq!(Sample::sum(&[Sample::MAX, Sample::MAX, Sample::MIN]), Sample::MAX);
+        assert_eq!(Sample::sum(&[Sample::MIN; 5]), Sample::MIN);
+        assert_eq!(Sample::sum(&[]), Sample::ZERO);
+    }
+}
