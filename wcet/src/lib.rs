@@ -1,1 +1,33 @@
-//! Cycle and stack bounds from RV32 machine code.
+//! Cycle and stack bounds from RV32 machine code, with no annotations.
+//!
+//! ```no_run
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let program = sdf_wcet::Program::parse(&std::fs::read("core0.elf")?)?;
+//! let bound = program.bound("fire")?;
+//! println!("{} cycles, {} bytes of stack", bound.cycles, bound.stack_bytes);
+//! # Ok(()) }
+//! ```
+//!
+//! The method is abstract execution. The function runs on values that may be partly unknown, a branch that cannot be
+//! decided goes both ways, and where paths meet the later time wins. Loops simply run until they end.
+//! What cannot be bounded is an [`Error`] at a source line. Every bound rests on [`ASSUMPTIONS`].
+
+mod error;
+mod image;
+mod program;
+mod report;
+mod source;
+
+pub use error::{Cause, Error};
+pub use program::Program;
+pub use report::{Bound, Line, StackFrame, Stretch, Stretches, WorstPath};
+pub use source::Location;
+
+/// What every bound takes for granted about the program.
+pub const ASSUMPTIONS: [&str; 5] = [
+    "The function is entered by a call, with sp a multiple of 16 and gp at __global_pointer$ if that is defined.",
+    "No load or store traps, and nothing writes to code or to a read-only section.",
+    "The function's stack is written only through addresses computed from sp.",
+    "A store through an index or pointer that is not known exactly never hits a saved register.",
+    "The network does not write to the stack, nor to a word that the function has written since its last wait.",
+];

@@ -1,0 +1,110 @@
+//! Why there is no bound, where, and what to do about it.
+
+use std::fmt;
+
+use crate::Location;
+
+/// A refusal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Error {
+    /// What is wrong.
+    pub cause: Cause,
+    /// Where: the instruction at fault, the functions that it is inlined into, then each caller in the same way.
+    /// Innermost first, and empty if the fault is not in the code.
+    pub locations: Vec<Location>,
+}
+
+/// What stands in the way of a bound.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Cause {
+    #[error("not an executable for this core: {reason}")]
+    BadElf { reason: String },
+    #[error("there is no function `{name}`")]
+    UnknownFunction { name: String, nearest: Option<String> },
+    #[error("`{name}` could mean {} functions", candidates.len())]
+    AmbiguousFunction { name: String, candidates: Vec<String> },
+    #[error("this loop has no bound: nothing known limits how often it runs")]
+    UnboundedLoop,
+    #[error("this code has no bound within the limit of {steps} analysed instructions")]
+    TooLong { steps: u64 },
+    #[error("`{function}` is recursive")]
+    Recursion { function: String },
+    #[error("calls nest more than {limit} deep")]
+    TooDeep { limit: usize },
+    #[error("the target of this indirect call is not known")]
+    IndirectCall,
+    #[error("the target of this indirect jump, tail call or return is not known")]
+    IndirectJump,
+    #[error("this code can panic{}", reason.map(|reason| format!(": {reason}")).unwrap_or_default())]
+    Panic { reason: Option<&'static str> },
+    #[error("this code can reach a trap")]
+    Trap,
+    #[error("the core has no instruction {word:#010x}")]
+    BadInstruction { word: u32 },
+    #[error("control reaches {address:#x}, where there is no instruction")]
+    NoCode { address: u32 },
+    #[error("the stack pointer takes a value that has no bound")]
+    UnboundedStack,
+    #[error("this `wait` lasts until a time that is not known")]
+    Wait,
+    #[error("the executor can return")]
+    Returns,
+}
+
+impl Error {
+    /// What the author can do about it.
+    pub fn remedy(&self) -> String {
+        match &self.cause {
+            Cause::UnknownFunction { nearest: Some(nearest), .. } => return format!("did you mean `{nearest}`?"),
+            Cause::AmbiguousFunction { candidates, .. } => return format!("name one of: {}", candidates.join(", ")),
+            Cause::BadElf { .. } => "give a linked, unstripped, little-endian RV32 ELF file",
+            Cause::UnknownFunction { .. } => {
+                "keep its symbol: do not strip the file, and stop the compiler from inlining or dropping the function"
+            }
+            Cause::UnboundedLoop => "give the loop a constant limit, as in `for i in 0..n.min(64)`, and `break` early",
+            Cause::TooLong { .. } => "check that the loop ends, or do less work in one call",
+            Cause::Recursion { .. } => "rewrite the recursion as a loop with a constant limit",
+            Cause::TooDeep { .. } => "flatten the chain of calls",
+            Cause::IndirectCall | Cause::IndirectJump => {
+                "call the function by name, or choose with a `match`, instead of through a pointer or `dyn`"
+            }
+            Cause::Panic { .. } => {
+                "rule the panic out: limit an index with a mask or `min`, or use `get`, `checked_div` or `unwrap_or`"
+            }
+            Cause::Trap => "remove the abort, assertion or misaligned access, or make its condition impossible",
+            Cause::BadInstruction { .. } => {
+                "compile for rv32im_zba_zbb_zicond, without compressed, atomic, CSR or floating-point instructions"
+            }
+            Cause::NoCode { .. } => "link every function that is called, and end each with a return",
+            Cause::UnboundedStack => "give local arrays a fixed size, and bound a function that does not set up `sp`",
+            Cause::Wait => "bound the functions that run between the waits",
+            Cause::Returns => "end it with a loop that never exits",
+        }
+        .to_owned()
+    }
+
+    /// The innermost location that has a line and is not in Rust's own libraries; failing that, the innermost.
+    pub fn location(&self) -> Option<&Location> {
+        Location::most_telling(&self.locations)
+    }
+}
+
+impl From<Cause> for Error {
+    fn from(cause: Cause) -> Error {
+        Error { cause, locations: Vec::new() }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.location() {
+            Some(location) => write!(f, "{location}: {}", self.cause),
+            None => self.cause.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
