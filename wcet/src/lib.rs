@@ -20,7 +20,7 @@ mod source;
 
 pub use error::{Cause, Error};
 pub use program::Program;
-pub use report::{Bound, Line, StackFrame, Stretch, Stretches, WorstPath};
+pub use report::{Bound, Line, Point, StackFrame, Stretch, Stretches, WorstPath};
 pub use source::Location;
 
 /// What every bound takes for granted about the program.

@@ -53,23 +53,37 @@ pub struct Line {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stretches {
-    /// How far below its value at entry the stack pointer can go, callees included.
+    /// How far below its first value the stack pointer can go, callees included.
     pub stack_bytes: u32,
+    /// That first value, if the function sets `sp` itself.
+    pub stack_top: Option<u32>,
     /// The chain of calls that needs that much stack, outermost first.
     pub deepest_calls: Vec<StackFrame>,
-    /// One entry for each pair of tags that can follow each other, sorted by `from` and then `to`.
+    /// One entry for each pair of points that can follow each other, sorted by `from` and then `to`.
     pub stretches: Vec<Stretch>,
 }
 
-/// The code between one `wait` and the next.
+/// Where a stretch starts or ends. Copies of one `wait`, and all fences, count as one point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Point {
+    /// The function's first instruction.
+    Entry,
+    /// A `wait` with this tag.
+    Wait(u32),
+    /// A `fence`.
+    Fence,
+}
+
+/// The code between one point and the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stretch {
-    /// The tag of the first `wait`, or `None` for the function's entry.
-    pub from: Option<u32>,
-    /// The tag of the second.
-    pub to: u32,
-    /// The second `wait` is never late if it names a cycle at least this long after the instruction that follows the
-    /// first one issues, which is the cycle that the first one named.
+    /// Where it starts.
+    pub from: Point,
+    /// Where it ends.
+    pub to: Point,
+    /// From the cycle in which the instruction after `from` may issue (for a `wait`, the cycle that it named) to the
+    /// earliest one in which the instruction after `to` may (for a `wait`, the earliest that it can name and not be
+    /// late). Results still pending at `from` are allowed for, so consecutive stretches add up.
     pub cycles: u64,
 }
