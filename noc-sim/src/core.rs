@@ -1,0 +1,205 @@
+//! One core with its data scratchpad, and the loop that runs whatever no other tile can observe.
+
+use sdf_soc::bench::{CoreOutcome, CoreState, JobTimes};
+use sdf_soc::isa::{Condition, Op};
+use sdf_soc::map::{CODE_BASE, DATA_BASE, DATA_BYTES};
+use sdf_soc::timing::Class;
+
+use crate::program::{Kind, Program, Step, with_ops};
+use crate::sharing::{EVERY_WORD, Watched};
+
+/// Words in a data scratchpad.
+pub(crate) const DATA_WORDS: usize = DATA_BYTES as usize / 4;
+
+/// A data scratchpad.
+#[derive(Clone)]
+pub(crate) struct Scratchpad(Box<[u32; DATA_WORDS]>);
+
+impl Scratchpad {
+    /// The offset of an access of `bytes` bytes, or `None` if it traps.
+    #[inline(always)]
+    pub fn offset(address: u32, bytes: u8) -> Option<usize> {
+        let offset = address.wrapping_sub(DATA_BASE);
+        (offset & !(DATA_BYTES - u32::from(bytes)) == 0).then_some(offset as usize)
+    }
+
+    #[inline(always)]
+    pub fn load(&self, offset: usize, bytes: u8, signed: bool) -> u32 {
+        let unused = 32 - 8 * usize::from(bytes);
+        let top = self.0[offset / 4 % DATA_WORDS] << (unused - 8 * (offset & (4 - usize::from(bytes))));
+        if signed { (top as i32 >> unused) as u32 } else { top >> unused }
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, offset: usize, bytes: u8, value: u32) {
+        let shift = 8 * (offset & (4 - usize::from(bytes)));
+        let mask = u32::MAX >> (32 - 8 * bytes) << shift;
+        let word = &mut self.0[offset / 4 % DATA_WORDS];
+        *word = *word & !mask | value << shift & mask;
+    }
+}
+
+/// A core. Between calls it rests just before an instruction.
+#[derive(Clone)]
+pub(crate) struct Core {
+    /// As many as a `u8` can name, so that indexing needs no check.
+    pub registers: [u32; 256],
+    pub data: Scratchpad,
+    pub state: CoreState,
+    /// The next step.
+    step: usize,
+    /// The cycle at which the current trace started, and its address.
+    trace_start: u64,
+    trace_pc: u32,
+    /// The tag and start of the job that the last `wait` began, until its `mark`.
+    open_job: Option<(u32, u64)>,
+    /// By tag.
+    jobs: Vec<JobTimes>,
+}
+
+/// How a trace was left.
+enum Exit {
+    /// For the trace at `pc`, which starts `cycles` after this one did.
+    Jump { pc: u32, cycles: u32 },
+    /// Before a step that the core may not take alone, with this many steps of the program after it.
+    Held { remaining: usize },
+}
+
+impl Core {
+    pub fn new(data: &[u32], state: CoreState, program: &mut Program) -> Core {
+        let mut words = Box::new([0; DATA_WORDS]);
+        words[..data.len()].copy_from_slice(data);
+        Core {
+            registers: [0; 256],
+            data: Scratchpad(words),
+            state,
+            step: program.entry(CODE_BASE),
+            trace_start: 0,
+            trace_pc: CODE_BASE,
+            open_job: None,
+            jobs: Vec::new(),
+        }
+    }
+
+    /// Runs up to the next instruction that is external, traps, or touches a `watched` word, or else to some
+    /// instruction that issues at `until` or later. Gives that step and its cycle. No memory is touched from `until` on.
+    #[inline]
+    pub fn run(&mut self, program: &mut Program, watched: &Watched, until: u64) -> (Step, u64) {
+        while self.trace_start < until {
+            let watched = if self.trace_start + program.longest_trace < until { watched } else { &EVERY_WORD };
+            match self.run_trace(&program.steps[self.step..], watched) {
+                Exit::Jump { pc, cycles } => self.jump(program, pc, self.trace_start + u64::from(cycles)),
+                Exit::Held { remaining } => {
+                    self.step = program.steps.len() - remaining - 1;
+                    break;
+                }
+            }
+        }
+        let step = program.steps[self.step];
+        (step, self.trace_start + u64::from(step.at))
+    }
+
+    #[inline(always)]
+    fn run_trace(&mut self, steps: &[Step], watched: &Watched) -> Exit {
+        let (x, data) = (&mut self.registers, &mut self.data);
+        let mut steps = steps.iter();
+        while let Some(step) = steps.next() {
+            let (rd, a) = (usize::from(step.rd), x[usize::from(step.rs1)]);
+            let jump = |pc: u32, class: Class| Exit::Jump { pc, cycles: u32::from(step.at) + class.cost().issue };
+            macro_rules! b {
+                () => {
+                    x[usize::from(step.rs2)]
+                };
+            }
+            macro_rules! private {
+                ($bytes:literal) => {
+                    match Scratchpad::offset(a.wrapping_add(step.imm), $bytes) {
+                        Some(offset) if !watched[offset / 4 % DATA_WORDS] => offset,
+                        _ => break,
+                    }
+                };
+            }
+            macro_rules! branch {
+                ($condition:ident) => {
+                    if Condition::$condition.holds(a, b!()) {
+                        return jump(step.imm, Class::BranchTaken);
+                    }
+                };
+            }
+            macro_rules! execute {
+                ($($op:ident)*) => {
+                    match step.kind {
+                        $(Kind::$op => x[rd] = Op::$op.apply(a, b!() | step.imm),)*
+                        Kind::Lb => x[rd] = data.load(private!(1), 1, true),
+                        Kind::Lbu => x[rd] = data.load(private!(1), 1, false),
+                        Kind::Lh => x[rd] = data.load(private!(2), 2, true),
+                        Kind::Lhu => x[rd] = data.load(private!(2), 2, false),
+                        Kind::Lw => x[rd] = data.load(private!(4), 4, false),
+                        Kind::Sb => data.store(private!(1), 1, b!()),
+                        Kind::Sh => data.store(private!(2), 2, b!()),
+                        Kind::Sw => data.store(private!(4), 4, b!()),
+                        Kind::Beq => branch!(Eq),
+                        Kind::Bne => branch!(Ne),
+                        Kind::Blt => branch!(Lt),
+                        Kind::Bge => branch!(Ge),
+                        Kind::Bltu => branch!(Ltu),
+                        Kind::Bgeu => branch!(Geu),
+                        Kind::Jal => {
+                            x[rd] = step.pc() + 4;
+                            return jump(step.imm, Class::Jump);
+                        }
+                        Kind::Jalr => {
+                            x[rd] = step.pc() + 4;
+                            return jump(a.wrapping_add(step.imm) & !1, Class::JumpRegister);
+                        }
+                        Kind::Continue => return Exit::Jump { pc: step.imm, cycles: step.at.into() },
+                        Kind::External => break,
+                    }
+                };
+            }
+            with_ops!(execute);
+        }
+        Exit::Held { remaining: steps.len() }
+    }
+
+    /// Goes on at `pc`, no earlier than `cycle`.
+    #[inline]
+    pub fn jump(&mut self, program: &mut Program, pc: u32, cycle: u64) {
+        (self.step, self.trace_pc, self.trace_start) = (program.entry(pc), pc, cycle);
+    }
+
+    /// Passes the step that [`Core::run`] gave, which the caller has carried out.
+    pub fn pass(&mut self) {
+        self.step += 1;
+    }
+
+    /// Stops at the step that [`Core::run`] gave.
+    pub fn trap(&mut self, step: &Step, cycle: u64) {
+        self.state = CoreState::Trapped { cycle, pc: if self.step == 0 { self.trace_pc } else { step.pc() } };
+    }
+
+    pub fn start_job(&mut self, tag: u32, cycle: u64) {
+        self.open_job = Some((tag, cycle));
+    }
+
+    /// Ends job `tag` if it is the open one, and gives its start.
+    pub fn end_job(&mut self, tag: u32, cycle: u64) -> Option<u64> {
+        let (_, start) = self.open_job.take_if(|(open, _)| *open == tag)?;
+        if self.jobs.len() <= tag as usize {
+            self.jobs.resize(tag as usize + 1, JobTimes::default());
+        }
+        self.jobs[tag as usize].record(cycle - start);
+        Some(start)
+    }
+
+    pub fn outcome(&self, keep_state: bool) -> CoreOutcome {
+        let mut outcome = CoreOutcome::default();
+        outcome.state = self.state;
+        outcome.jobs = (0..).zip(self.jobs.iter().copied()).filter(|(_, times)| times.runs > 0).collect();
+        if keep_state {
+            outcome.registers = self.registers[..32].to_vec();
+            outcome.data = self.data.0.to_vec();
+        }
+        outcome
+    }
+}

@@ -1,0 +1,93 @@
+//! Writes the events of either bench as a trace in Chrome's JSON format, which <https://ui.perfetto.dev> opens.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+
+use sdf_soc::bench::Event;
+use sdf_soc::map::Clock;
+use serde_json::{Value, json};
+
+/// What to call things in a trace. Whatever has no name goes by its number.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TraceNames {
+    /// By core and tag.
+    pub jobs: BTreeMap<(usize, u32), String>,
+    /// By sending core and DMA channel.
+    pub transfers: BTreeMap<(usize, usize), String>,
+}
+
+/// Writes each event as it comes. A core is a process, with one track for its jobs and one for each DMA channel.
+#[derive(Debug)]
+pub struct TraceWriter<W: Write> {
+    out: W,
+    clock: Clock,
+    names: TraceNames,
+    /// The tracks that have been named, by core and number.
+    tracks: BTreeSet<(usize, usize)>,
+    separator: &'static str,
+    /// The first failure, after which nothing is written.
+    status: io::Result<()>,
+}
+
+impl<W: Write> TraceWriter<W> {
+    /// Starts a trace. Give it a buffered writer.
+    pub fn new(mut out: W, clock: Clock, names: TraceNames) -> TraceWriter<W> {
+        let status = out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#);
+        TraceWriter { out, clock, names, tracks: BTreeSet::new(), separator: "\n", status }
+    }
+
+    /// Adds an event. A failure to write is kept for [`TraceWriter::finish`].
+    pub fn event(&mut self, event: Event) {
+        let (core, channel, name, start, end) = match event {
+            Event::Job { core, tag, start, end } => {
+                let name = self.names.jobs.get(&(core, tag)).cloned();
+                (core, None, name.unwrap_or_else(|| format!("job {tag}")), start, end)
+            }
+            Event::Transfer { core, channel, start, end } => {
+                let name = self.names.transfers.get(&(core, channel)).cloned();
+                (core, Some(channel), name.unwrap_or_else(|| format!("channel {channel}")), start, end)
+            }
+            _ => return,
+        };
+        let (pid, tid) = self.track(core, channel);
+        // Both ends are rounded alike, so that slices which touch never overlap.
+        let nanoseconds = |cycle: u64| (u128::from(cycle) * 1_000_000_000 / u128::from(self.clock.core_hz)) as f64;
+        let (ts, dur) = (nanoseconds(start) / 1e3, (nanoseconds(end) - nanoseconds(start)) / 1e3);
+        let args = json!({"start_cycle": start, "cycles": end - start});
+        self.write(&json!({"ph": "X", "name": name, "pid": pid, "tid": tid, "ts": ts, "dur": dur, "args": args}));
+    }
+
+    /// Whether writing has failed, so that there is no point in going on.
+    pub fn has_failed(&self) -> bool {
+        self.status.is_err()
+    }
+
+    /// Ends the trace, and gives back the writer, flushed.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.status?;
+        self.out.write_all(b"\n]}\n")?;
+        self.out.flush()?;
+        Ok(self.out)
+    }
+
+    /// The process and thread numbers of a track, which is named when first used. Perfetto reserves number 0, and
+    /// wants thread numbers to differ between processes.
+    fn track(&mut self, core: usize, channel: Option<usize>) -> (usize, usize) {
+        let pid = 1000 * (core + 1);
+        let tid = pid + channel.map_or(0, |channel| channel + 1);
+        if self.tracks.insert((pid, tid)) {
+            let track = channel.map_or("jobs".into(), |channel| format!("DMA channel {channel}"));
+            for (kind, name) in [("process_name", format!("core {core}")), ("thread_name", track)] {
+                self.write(&json!({"ph": "M", "name": kind, "pid": pid, "tid": tid, "args": {"name": name}}));
+            }
+        }
+        (pid, tid)
+    }
+
+    fn write(&mut self, record: &Value) {
+        if self.status.is_ok() {
+            self.status = write!(self.out, "{}{record}", std::mem::replace(&mut self.separator, ",\n"));
+        }
+    }
+}

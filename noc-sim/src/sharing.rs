@@ -1,0 +1,54 @@
+//! Which words more than one party is known to reach. Only accesses to those need to happen in order of time.
+//!
+//! The knowledge only grows, and survives when a stretch is run again. Firmware reuses its buffers, so it is soon whole.
+
+use sdf_soc::map::{SRAM_WORDS, TILES_PER_SRAM};
+
+use crate::core::DATA_WORDS;
+
+/// For each word of a scratchpad, whether the network reads or writes it.
+pub(crate) type Watched = [bool; DATA_WORDS];
+
+/// Makes a core stop at every load and store.
+pub(crate) static EVERY_WORD: Watched = [true; DATA_WORDS];
+
+pub(crate) struct Sharing {
+    watched: Vec<Watched>,
+    /// For each SRAM and word, a bit for each tile that has used it.
+    sram_users: Vec<Vec<u8>>,
+    /// Set when something is learnt that a core may already have run past.
+    pub surprised: bool,
+}
+
+impl Sharing {
+    pub fn new(tiles: usize) -> Sharing {
+        Sharing {
+            watched: vec![[false; DATA_WORDS]; tiles],
+            sram_users: (0..tiles.div_ceil(TILES_PER_SRAM)).map(|_| vec![0; SRAM_WORDS as usize]).collect(),
+            surprised: false,
+        }
+    }
+
+    pub fn watched(&self, tile: usize) -> &Watched {
+        &self.watched[tile]
+    }
+
+    /// Notes that the network will read a word. That is no surprise: the word's own core has just asked for it.
+    pub fn network_reads(&mut self, tile: usize, word: usize) {
+        self.watched[tile][word] = true;
+    }
+
+    /// Notes that the network will write a word.
+    pub fn network_writes(&mut self, tile: usize, word: usize) {
+        self.surprised |= !std::mem::replace(&mut self.watched[tile][word], true);
+    }
+
+    /// Notes that `tile` uses an SRAM word, and tells whether any other tile does.
+    pub fn shares_sram_word(&mut self, tile: usize, address: u32) -> bool {
+        let users = &mut self.sram_users[tile / TILES_PER_SRAM][(address % SRAM_WORDS) as usize];
+        let me = 1 << (tile % TILES_PER_SRAM);
+        self.surprised |= *users != 0 && *users & me == 0;
+        *users |= me;
+        *users != me
+    }
+}
