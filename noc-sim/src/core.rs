@@ -103,7 +103,7 @@ impl Core {
     fn run_trace(&mut self, steps: &[Step], watched: &Watched) -> Exit {
         let (x, data) = (&mut self.registers, &mut self.data);
         let mut steps = steps.iter();
-        while let Some(step) = steps.next() {
+        for step in steps.by_ref() {
             let (rd, a) = (usize::from(step.rd), x[usize::from(step.rs1)]);
             let jump = |pc: u32, class: Class| Exit::Jump { pc, cycles: u32::from(step.at) + class.cost().issue };
             macro_rules! b {

@@ -16,12 +16,20 @@ use crate::machine::Machine;
 // A receiver asks for a word only once the sender can no longer change it.
 const _: () = assert!(NOC_READ <= NOC_DELIVERY);
 
+/// A flit that has left, and has yet to read its word.
+#[derive(Clone, Copy)]
+struct Unread {
+    flit: Flit,
+    destination: usize,
+    arrival: u64,
+}
+
 /// A tile's connection to the network.
 #[derive(Clone)]
 pub(crate) struct Node {
     pub interface: Interface,
-    /// Flits that have left but not read their word, in order.
-    unread: VecDeque<Flit>,
+    /// In order of slot.
+    unread: VecDeque<Unread>,
     /// Words on their way here: the first cycle at which a load sees each, its place and its value.
     inbox: BinaryHeap<Reverse<(u64, u32, u32)>>,
 }
@@ -49,7 +57,11 @@ impl Machine<'_> {
     pub(crate) fn launch(&mut self, tile: usize, cycle: u64) {
         let node = &mut self.state.nodes[tile];
         while let Some(flit) = node.interface.take_flit(cycle) {
-            node.unread.push_back(flit);
+            let (id, path) = self.links.follow(tile, flit.route);
+            let arrival = flit.slot + u64::from(NOC_DELIVERY) + path.hops();
+            node.unread.push_back(Unread { flit, destination: path.destination, arrival });
+            self.sharing.network_writes(path.destination, flit.to);
+            self.state.log.passages.push(Passage { slot: flit.slot, path: id });
             if let Some((channel, start)) = flit.finishes.filter(|_| self.setup.events) {
                 self.state.log.events.push(Event::Transfer { core: tile, channel, start, end: flit.slot });
             }
@@ -64,14 +76,10 @@ impl Machine<'_> {
         let slots_before = (cycle + 1).saturating_sub(NOC_READ.into());
         self.launch(tile, slots_before);
         let state = &mut self.state;
-        while let Some(&flit) = state.nodes[tile].unread.front().filter(|flit| flit.slot < slots_before) {
+        while let Some(&unread) = state.nodes[tile].unread.front().filter(|unread| unread.flit.slot < slots_before) {
             state.nodes[tile].unread.pop_front();
-            let (id, path) = self.links.follow(tile, flit.route);
-            let value = state.cores[tile].data.load(4 * flit.from, 4, false);
-            let arrival = flit.slot + u64::from(NOC_DELIVERY) + path.hops();
-            state.nodes[path.destination].inbox.push(Reverse((arrival, flit.to as u32, value)));
-            state.log.passages.push(Passage { slot: flit.slot, path: id });
-            self.sharing.network_writes(path.destination, flit.to);
+            let value = state.cores[tile].data.load(4 * unread.flit.from, 4, false);
+            state.nodes[unread.destination].inbox.push(Reverse((unread.arrival, unread.flit.to as u32, value)));
         }
         if state.nodes[tile].unread.is_empty() && state.nodes[tile].interface.is_idle() {
             state.sending &= !(1 << tile);

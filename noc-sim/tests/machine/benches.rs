@@ -1,0 +1,46 @@
+//! Runs one set-up on the simulator and on the RTL, and insists that they agree on everything.
+
+use sdf_noc_sim::Simulator;
+use sdf_soc::bench::{Bench, CoreState, Frame, Outcome, Recorder, Setup};
+use sdf_soc::map::Clock;
+use sdf_soc::noc::Grid;
+
+use crate::assembler::assemble;
+
+/// Cycles in a frame, in every test.
+pub const FRAME: u64 = Clock::ALL[0].cycles_per_frame as u64;
+
+/// Register numbers of `a0` and those after it.
+pub const A0: usize = 10;
+
+/// The board's grid with one program a tile, run until all halt. An empty program leaves its tile out.
+pub fn board<S: AsRef<str>>(sources: &[S]) -> Setup {
+    let images = sources.iter().map(|source| (!source.as_ref().is_empty()).then(|| assemble(source.as_ref())));
+    let mut setup = Setup::new(Grid::BOARD, Clock::ALL[0], images.collect(), 0);
+    (setup.events, setup.keep_state, setup.cycle_limit) = (true, true, 5_000_000);
+    setup
+}
+
+pub fn run_on(bench: &dyn Bench, setup: &Setup, input: &[Frame]) -> (Outcome, Recorder) {
+    let mut recorder = Recorder::playing(input.iter().copied());
+    let mut outcome = bench.run(setup, &mut recorder).unwrap();
+    recorder.events.sort();
+    for core in outcome.cores.iter_mut().filter(|core| core.state == CoreState::Running) {
+        (core.registers, core.data) = Default::default();
+    }
+    (outcome, recorder)
+}
+
+/// What both benches make of `setup`.
+#[track_caller]
+pub fn run(setup: &Setup, input: &[Frame]) -> (Outcome, Recorder) {
+    run_on(&Simulator, setup, input)
+}
+
+/// Compares long lists, and shows only the first difference.
+#[track_caller]
+pub fn assert_same<T: PartialEq + std::fmt::Debug>(left: &[T], right: &[T], what: &str) {
+    if let Some(at) = (0..left.len().max(right.len())).find(|&at| left.get(at) != right.get(at)) {
+        panic!("{what} differ at {at}: {:?} against {:?}", left.get(at), right.get(at));
+    }
+}

@@ -1,0 +1,134 @@
+//! Random programs that always halt. They draw on few registers at a time, so that every hazard is common.
+
+use fastrand::Rng;
+use sdf_soc::map::{DATA_BASE, DATA_BYTES};
+
+const REGISTER_OPS: &str = "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu sh1add sh2add \
+    sh3add andn orn xnor min minu max maxu rol ror czero.eqz czero.nez";
+const UNARY_OPS: &str = "clz ctz cpop sext.b sext.h zext.h orc.b rev8";
+const EDGES: [u32; 10] = [0, 1, 2, 31, 32, 0x80, 0xffff, 0x7fff_ffff, 0x8000_0000, u32::MAX];
+/// Words at the start of the data scratchpad that programs work on.
+const WORDS: u32 = 64;
+
+/// `x29` counts loops, `x30` holds addresses, and `x31` points at the data. The rest hold anything.
+pub struct Generator {
+    rng: Rng,
+    /// The tile, if the program may use the custom instructions.
+    tile: Option<u32>,
+    registers: [u32; 4],
+    labels: u32,
+    /// Where the next result is logged, so that one which is soon overwritten still counts.
+    logged: u32,
+}
+
+impl Generator {
+    /// A program of about `pieces` pieces. With a `tile` it uses the custom instructions too, which QEMU cannot run.
+    pub fn program(seed: u64, pieces: usize, tile: Option<u32>) -> String {
+        let mut generator = Generator { rng: Rng::with_seed(seed), tile, registers: [0; 4], labels: 0, logged: 0 };
+        let mut lines: Vec<_> = (1..31).map(|register| format!("li x{register}, {}", generator.value())).collect();
+        lines.push("li x31, LOWER".into());
+        for _ in 0..pieces / 10 {
+            generator.registers = [(); 4].map(|()| generator.rng.u32(0..29));
+            let body = generator.pieces(10);
+            lines.push(if generator.rng.u32(..4) == 0 { generator.counted_loop(&body) } else { body });
+            lines.push(generator.log());
+        }
+        lines.extend((1..31).map(|register| format!("sw x{register}, {}(x31)", 4 * (WORDS + register))));
+        lines.push("halt\n.data".into());
+        lines.extend((0..WORDS).map(|_| format!(".word {}", generator.value())));
+        lines.push(format!(".bss\n.space {}", DATA_BYTES - 4 * WORDS));
+        lines.join("\n")
+    }
+
+    fn value(&mut self) -> u32 {
+        if self.rng.u32(..3) == 0 { self.rng.choice(EDGES).unwrap() } else { self.rng.u32(..) }
+    }
+
+    fn register(&mut self) -> String {
+        format!("x{}", self.rng.choice(self.registers).unwrap())
+    }
+
+    fn one_of(&mut self, names: &'static str) -> &'static str {
+        self.rng.choice(names.split_whitespace().collect::<Vec<_>>()).unwrap()
+    }
+
+    fn label(&mut self) -> String {
+        self.labels += 1;
+        format!("label{}", self.labels)
+    }
+
+    fn log(&mut self) -> String {
+        self.logged += 16;
+        let stores = self.registers.iter().zip(0..).map(|(register, i)| format!("\nsw x{register}, {}(x30)", 4 * i));
+        format!("li x30, {}{}", DATA_BASE + 1024 + self.logged, stores.collect::<String>())
+    }
+
+    fn counted_loop(&mut self, body: &str) -> String {
+        let (label, turns) = (self.label(), self.rng.u32(1..4));
+        format!("li x29, {turns}\n{label}:\naddi x29, x29, -1\n{body}\nbnez x29, {label}")
+    }
+
+    fn pieces(&mut self, count: usize) -> String {
+        (0..count).map(|_| self.piece()).collect::<Vec<_>>().join("\n")
+    }
+
+    fn piece(&mut self) -> String {
+        let (rd, a, b) = (self.register(), self.register(), self.register());
+        let (small, shift) = (self.rng.i32(-2048..2048), self.rng.u32(..32));
+        match self.rng.u32(..24) {
+            0..7 => format!("{} {rd}, {a}, {b}", self.one_of(REGISTER_OPS)),
+            7 => format!("{} {rd}, {a}, {b}", self.one_of("mul mulh mulhsu mulhu")),
+            8 | 9 => format!("{} {rd}, {a}", self.one_of(UNARY_OPS)),
+            10 => format!("{} {rd}, {a}, {small}", self.one_of("addi slti sltiu xori ori andi")),
+            11 => format!("{} {rd}, {a}, {shift}", self.one_of("slli srli srai rori")),
+            12 => format!("{} {rd}, {}", self.one_of("lui auipc"), self.rng.u32(..1 << 20)),
+            13 => format!("li {rd}, {}", self.value()),
+            14..19 => self.access(&rd, &a),
+            19..22 => self.transfer(&rd, &a, &b),
+            _ => self.custom(&rd, &a, &b),
+        }
+    }
+
+    fn access(&mut self, value: &str, index: &str) -> String {
+        let accesses = [("lb", 1), ("lbu", 1), ("lh", 2), ("lhu", 2), ("lw", 4), ("sb", 1), ("sh", 2), ("sw", 4)];
+        let (name, bytes) = self.rng.choice(accesses).unwrap();
+        // A narrow range, so that loads often follow stores to the same word.
+        let offset = self.rng.u32(..12) / bytes * bytes;
+        match self.rng.u32(..4) {
+            0 => format!("andi x30, {index}, 0x3c\nadd x30, x30, x31\n{name} {value}, {offset}(x30)"),
+            1 => format!("sw x31, 200(x31)\nlw x30, 200(x31)\n{name} {value}, {offset}(x30)"),
+            _ => format!("{name} {value}, {offset}(x31)"),
+        }
+    }
+
+    /// A forward branch or jump, over instructions that the pipeline has already fetched.
+    fn transfer(&mut self, rd: &str, a: &str, b: &str) -> String {
+        let (label, count) = (self.label(), self.rng.usize(..3));
+        let skipped = self.pieces(count);
+        let jump = match self.rng.u32(..8) {
+            0 => format!("jal {rd}, {label}"),
+            1 => format!("la x30, {label} + 9\njalr {rd}, -8(x30)"),
+            2 => format!("la x30, {label}\nsw x30, 204(x31)\nlw x30, 204(x31)\njalr x30, 0(x30)"),
+            _ => format!("{} {a}, {b}, {label}", self.one_of("beq bne blt bge bltu bgeu")),
+        };
+        format!("{jump}\n{skipped}\n{label}:")
+    }
+
+    fn custom(&mut self, rd: &str, a: &str, b: &str) -> String {
+        let Some(tile) = self.tile else { return "fence".into() };
+        // Each tile keeps to its own SRAM words.
+        let word = 16 * tile + self.rng.u32(..4);
+        match self.rng.u32(..9) {
+            0 => format!("sram.load {rd}, {word}, zero"),
+            1 => format!("sram.store {a}, {word}, zero"),
+            2 => format!("andi x30, {a}, 3\nsram.load {rd}, {word}, x30"),
+            3 => format!("andi x30, {a}, 3\nsram.store {b}, {word}, x30"),
+            4 => format!("io.read {rd}, CYCLE, {a}"),
+            5 => format!("io.write LEDS, {a}, {b}"),
+            // Sometimes too soon, which is a miss.
+            6 => format!("io.read x30, CYCLE\naddi x30, x30, {}\nwait x30, {}", self.rng.u32(..24), self.rng.u32(..2)),
+            7 => format!("mark {}", self.rng.u32(..2)),
+            _ => "fence".into(),
+        }
+    }
+}

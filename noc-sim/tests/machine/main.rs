@@ -1,0 +1,12 @@
+//! Holds the simulator and the RTL to each other, to the timing table and to QEMU, with programs in assembly language.
+
+mod assembler;
+mod audio;
+mod benches;
+mod cores;
+mod generator;
+mod images;
+mod network;
+mod panel;
+mod random;
+mod trace;
