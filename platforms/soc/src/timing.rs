@@ -75,3 +75,19 @@ pub const NOC_DELIVERY: u32 = 6;
 pub const ADC_READY: u32 = 4;
 /// An output sample must be written by an instruction that issues at least this long before its frame starts.
 pub const DAC_SETUP: u32 = 8;
+/// A miss or a trap by an instruction that issues at least this long before a frame starts mutes that frame, and all
+/// later ones. A frame with an unwritten sample is itself silent.
+pub const MUTE_SETUP: u32 = 8;
+/// `ADC_FIRST` and `DAC_FIRST` count from the first frame that starts at least this long after the write issues. That
+/// direction then starts, for good, with the first frame whose signed difference from the value is not negative.
+pub const FIRST_SETUP: u32 = 8;
+
+/// From the beginning of a byte's start bit to the issue of the first read that finds it, when a bit takes `bit` cycles.
+pub const fn uart_receive(bit: u32) -> u32 {
+    9 * bit + bit / 2 + 4
+}
+
+/// From the issue of a write that the serial port takes to the issue of the first instruction that finds it free again.
+pub const fn uart_send(bit: u32) -> u32 {
+    10 * bit
+}
