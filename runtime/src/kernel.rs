@@ -20,7 +20,7 @@ pub trait Kernel: Coefficients {
 }
 
 /// Plain data that starts as zeros. `#[state]` implements it.
-pub trait State: Copy + Send + 'static {
+pub trait State: Send + 'static {
     /// The value before the first firing.
     const ZERO: Self;
 }

@@ -30,6 +30,17 @@ pub const UART_BAUD: u32 = 115_200;
 /// Bytes that the serial port's receive queue holds. Later ones are dropped.
 pub const UART_QUEUE_BYTES: usize = 256;
 
+/// Bits in the `LEDS` register.
+pub const USER_LEDS: usize = 16;
+
+/// What the bits of the `KEYS` register mean to the firmware.
+pub mod key {
+    /// Chooses the next preset.
+    pub const NEXT: u32 = 1;
+    /// Chooses the preset before.
+    pub const PREVIOUS: u32 = 2;
+}
+
 /// A core clock, and the sample rate that it gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Clock {

@@ -6,13 +6,12 @@
 
 mod command;
 mod glide;
-#[cfg(target_os = "none")]
 mod listener;
+pub mod record;
 
 pub use command::Command;
 pub use glide::Glide;
-#[cfg(target_os = "none")]
-pub use listener::Listener;
+pub use listener::{Listener, Listening, Panel};
 
 /// Frames of the graph's sample rate in a tick.
 pub const TICK_FRAMES: usize = 8;

@@ -1,0 +1,203 @@
+//! Turns serial bytes and keys into commands.
+//!
+//! Its worst case is paid in every tick, so a tick does little: it takes up to two bytes, which keeps up with the line,
+//! and acts on one record, or else looks at the keys or sends a byte.
+
+mod inbox;
+mod reply;
+#[cfg(test)]
+mod tests;
+
+use sdf_macros::kernel;
+use sdf_soc::map::{USER_LEDS, key};
+
+use super::Command;
+use super::record::{Decoder, Kind, Record};
+use crate::State;
+use inbox::Inbox;
+use reply::Reply;
+
+/// Gives out one command a tick. The tool's `control` pass stores its fixed words.
+#[kernel]
+pub struct Listener {
+    /// Presets, counting the graph as written.
+    pub presets: usize,
+    /// Tells this graph from others.
+    pub fingerprint: u32,
+}
+
+/// The serial port, keys and LEDs.
+pub trait Panel {
+    /// The next byte that has arrived.
+    fn receive(&mut self) -> Option<u8>;
+    /// Whether `send` would be heard.
+    fn can_send(&mut self) -> bool;
+    /// Sends a byte.
+    fn send(&mut self, byte: u8);
+    /// The keys that are down.
+    fn keys(&mut self) -> u32;
+    /// Lights these LEDs.
+    fn show(&mut self, leds: u32);
+}
+
+/// What the listener remembers.
+pub struct Listening {
+    tick: u32,
+    /// The keys that were down when it last looked.
+    keys: u32,
+    status: Status,
+    decoder: Decoder,
+    reply: Reply,
+    inbox: Inbox,
+}
+
+impl State for Listening {
+    const ZERO: Self = Listening {
+        tick: 0,
+        keys: 0,
+        status: Status { preset: 0, generation: 0 },
+        decoder: Decoder::NEW,
+        reply: Reply::new(),
+        inbox: Inbox::new(),
+    };
+}
+
+/// Which preset is active, and how many have been chosen. A setting is kept with the generation that it was made in,
+/// so choosing a preset forgets them all in one step.
+struct Status {
+    preset: usize,
+    generation: u32,
+}
+
+impl Status {
+    #[inline(always)]
+    fn remember(&self, value: u32) -> [i32; 2] {
+        // Inverted, so that memory full of zeros holds no setting.
+        [value as i32, !self.generation as i32]
+    }
+
+    #[inline(always)]
+    fn recall(&self, [value, made]: [i32; 2]) -> Option<u32> {
+        (made as u32 == !self.generation).then_some(value as u32)
+    }
+}
+
+impl Listener {
+    /// The most records that the tool puts in one message.
+    pub const MAX_RECORDS: usize = 128;
+
+    /// The words of memory that it needs for a graph with this many live parameters.
+    pub const fn memory(parameters: usize) -> usize {
+        2 * parameters
+    }
+
+    /// One tick.
+    #[inline(always)]
+    pub fn listen(&self, state: &mut Listening, memory: &mut [i32], panel: &mut impl Panel) -> Command {
+        let (settings, _) = memory.as_chunks_mut();
+        let tick = state.tick;
+        state.tick = tick.wrapping_add(1);
+        let mut take = || panel.receive().and_then(|byte| state.decoder.push(byte));
+        let received = take().or_else(take);
+        if let Some(record) = received {
+            state.inbox.receive(record, state.status.generation);
+        }
+        match state.inbox.front() {
+            Some(record) if record.kind() == Kind::WAIT && (tick.wrapping_sub(record.value) as i32) < 0 => {
+                Command::Idle
+            }
+            Some(record) => {
+                state.inbox.pop();
+                self.obey(record, state, settings)
+            }
+            None if received.is_some() => Command::Idle,
+            // Keys wait for a message to finish, or a preset could come between its words and their commit.
+            None => self.idle(state, settings, panel),
+        }
+    }
+
+    #[inline(always)]
+    fn obey(&self, record: Record, state: &mut Listening, settings: &mut [[i32; 2]]) -> Command {
+        match record.kind() {
+            Kind::STAGE => return Command::Stage { word: record.index(), value: record.value as i32 },
+            Kind::COMMIT => return Command::Commit,
+            Kind::PRESET if record.index() < self.presets => return Self::choose(record.index(), &mut state.status),
+            Kind::SETTING if record.index() < settings.len() => {
+                settings[record.index()] = state.status.remember(record.value);
+            }
+            Kind::QUERY => state.reply.start(settings.len()),
+            _ => {}
+        }
+        Command::Idle
+    }
+
+    #[inline(always)]
+    fn idle(&self, state: &mut Listening, settings: &[[i32; 2]], panel: &mut impl Panel) -> Command {
+        let (keys, preset) = (panel.keys(), state.status.preset);
+        panel.show(if self.presets <= USER_LEDS { 1u32.wrapping_shl(preset as u32) } else { preset as u32 });
+        let pressed = keys & !core::mem::replace(&mut state.keys, keys);
+        if pressed & (key::NEXT | key::PREVIOUS) != 0 {
+            let step = if pressed & key::NEXT != 0 { 1 } else { self.presets - 1 };
+            return Self::choose(crate::wrap(preset + step, self.presets), &mut state.status);
+        }
+        if panel.can_send()
+            && let Some(byte) = state.reply.step(self.fingerprint, &state.status, settings)
+        {
+            panel.send(byte);
+        }
+        Command::Idle
+    }
+
+    #[inline(always)]
+    fn choose(preset: usize, status: &mut Status) -> Command {
+        *status = Status { preset, generation: status.generation.wrapping_add(1) };
+        Command::Preset(preset)
+    }
+}
+
+#[cfg(target_os = "none")]
+mod on_the_tile {
+    use sdf_soc::map::register;
+
+    use super::{Listener, Listening, Panel};
+    use crate::firmware::tile;
+    use crate::{Io, Kernel};
+
+    struct Registers;
+
+    impl Panel for Registers {
+        #[inline(always)]
+        fn receive(&mut self) -> Option<u8> {
+            u8::try_from(tile::read::<{ register::UART_DATA }>(0)).ok()
+        }
+
+        #[inline(always)]
+        fn can_send(&mut self) -> bool {
+            tile::read::<{ register::UART_READY }>(0) != 0
+        }
+
+        #[inline(always)]
+        fn send(&mut self, byte: u8) {
+            tile::write::<{ register::UART_DATA }>(0, byte.into());
+        }
+
+        #[inline(always)]
+        fn keys(&mut self) -> u32 {
+            tile::read::<{ register::KEYS }>(0) as u32
+        }
+
+        #[inline(always)]
+        fn show(&mut self, leds: u32) {
+            tile::write::<{ register::LEDS }>(0, leds as i32);
+        }
+    }
+
+    impl Kernel for Listener {
+        type State = Listening;
+
+        #[inline(always)]
+        fn fire(&self, state: &mut Listening, io: &mut Io) {
+            io.outputs[0].copy_from_slice(&self.listen(state, io.memory, &mut Registers).encode());
+        }
+    }
+}
