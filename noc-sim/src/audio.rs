@@ -4,10 +4,13 @@ use std::collections::VecDeque;
 
 use sdf_soc::bench::{Frame, Setup, World};
 use sdf_soc::map::AUDIO_RING_FRAMES;
-use sdf_soc::timing::{ADC_READY, DAC_SETUP};
+use sdf_soc::timing::{ADC_READY, DAC_SETUP, FIRST_SETUP};
 
 const RING_SAMPLES: usize = 2 * AUDIO_RING_FRAMES as usize;
 const SAMPLE_LIMIT: i32 = 1 << 23;
+
+// Otherwise a frame could be played before it is known whether the output has started.
+const _: () = assert!(DAC_SETUP <= FIRST_SETUP);
 
 /// The input, kept from the start of the stretch so that the stretch can be run again.
 pub(crate) struct Source<'a> {
@@ -127,18 +130,17 @@ impl Audio {
     }
 
     pub fn set_adc_first(&mut self, frame: u32, cycle: u64) {
-        self.play(cycle);
-        self.adc_first = self.first_frame(self.adc_first, frame);
+        self.adc_first = self.first_frame(self.adc_first, frame, cycle);
     }
 
     pub fn set_dac_first(&mut self, frame: u32, cycle: u64) {
-        self.play(cycle);
-        self.dac_first = self.first_frame(self.dac_first, frame);
+        self.dac_first = self.first_frame(self.dac_first, frame, cycle);
     }
 
-    /// A direction starts when the frame counter equals its register, and then never stops.
-    fn first_frame(&self, before: Option<u64>, frame: u32) -> Option<u64> {
-        let next_match = self.next_out + u64::from(frame.wrapping_sub(self.next_out as u32));
-        before.filter(|&first| first < self.next_out).or(Some(next_match))
+    /// A direction starts once the frame counter reaches its register, and then never stops.
+    fn first_frame(&self, before: Option<u64>, frame: u32, cycle: u64) -> Option<u64> {
+        let soonest = (cycle + u64::from(FIRST_SETUP)).div_ceil(self.cycles_per_frame);
+        let ahead = (frame.wrapping_sub(soonest as u32) as i32).max(0);
+        before.filter(|&first| first < soonest).or(Some(soonest + ahead as u64))
     }
 }

@@ -33,11 +33,19 @@ pub(crate) struct Links {
     used: Vec<Vec<PathId>>,
     /// For each cycle of a stretch and each router, a bit for each output that is taken. All clear between calls.
     taken: Vec<u8>,
+    /// The cycle of the earliest collision.
+    pub first_collision: Option<u64>,
 }
 
 impl Links {
     pub fn new(grid: Grid) -> Links {
-        Links { grid, paths: Vec::new(), used: vec![Vec::new(); grid.tiles()], taken: Vec::new() }
+        Links {
+            grid,
+            paths: Vec::new(),
+            used: vec![Vec::new(); grid.tiles()],
+            taken: Vec::new(),
+            first_collision: None,
+        }
     }
 
     /// Follows `route` from `tile`.
@@ -65,7 +73,10 @@ impl Links {
             for (cycle, &(router, port)) in (passage.slot..).zip(&self.paths[passage.path.0].outputs) {
                 if cycles.contains(&cycle) {
                     let taken = &mut self.taken[(cycle - cycles.start) as usize * tiles + router];
-                    collisions += u64::from(*taken >> port as u8 & 1);
+                    if *taken & 1 << port as u8 != 0 {
+                        collisions += 1;
+                        self.first_collision = Some(self.first_collision.map_or(cycle, |first| first.min(cycle)));
+                    }
                     *taken |= 1 << port as u8;
                 }
             }

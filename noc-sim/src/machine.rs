@@ -2,7 +2,7 @@
 
 use sdf_soc::bench::{CoreState, Event, Miss, MissKind, Setup, World};
 use sdf_soc::isa::Instruction;
-use sdf_soc::map::{BANK_BYTES, register};
+use sdf_soc::map::{BANK_BYTES, USER_LEDS, register};
 use sdf_soc::timing::Class;
 
 use crate::audio::{Audio, Source};
@@ -252,7 +252,7 @@ impl<'a> Machine<'a> {
                 self.sharing.surprised = true;
             }
             (register::UART_DATA, 0) if panel.transmit(&self.script, cycle) => log.serial.push((cycle, value as u8)),
-            (register::LEDS, 0) => panel.leds = value,
+            (register::LEDS, 0) => panel.leds = value % (1 << USER_LEDS),
             _ => {}
         }
     }

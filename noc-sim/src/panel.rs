@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use sdf_soc::bench::{Setup, Timed};
 use sdf_soc::map::UART_QUEUE_BYTES;
+use sdf_soc::timing::{uart_receive, uart_send};
 
 /// What the outside does, in cycles from the first input frame.
 pub(crate) struct Script<'a> {
@@ -15,9 +16,13 @@ pub(crate) struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(setup: &'a Setup) -> Script<'a> {
-        let bit = setup.serial_bit_cycles();
-        let readable = |byte: Timed<u8>| Timed { cycle: byte.cycle.saturating_add(9 * bit + bit / 2), ..byte };
-        Script { serial: setup.serial_line().map(readable).collect(), keys: &setup.keys, byte_cycles: 10 * bit }
+        let bit = setup.serial_bit_cycles() as u32;
+        let readable = |byte: Timed<u8>| Timed { cycle: byte.cycle.saturating_add(uart_receive(bit).into()), ..byte };
+        Script {
+            serial: setup.serial_line().map(readable).collect(),
+            keys: &setup.keys,
+            byte_cycles: uart_send(bit).into(),
+        }
     }
 
     /// The keys that are down at `time`, which is `None` before the input starts.

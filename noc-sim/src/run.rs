@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use sdf_soc::bench::{CoreState, End, Miss, MissKind, Outcome, Setup, World};
+use sdf_soc::timing::MUTE_SETUP;
 
 use crate::machine::{Machine, Order};
 
@@ -80,7 +81,7 @@ impl Machine<'_> {
             CoreState::Trapped { cycle, .. } => Some(cycle),
             _ => None,
         });
-        let first_trap = traps.min();
+        let first_other_fault = traps.chain(self.links.first_collision).min();
         let audio = &mut self.state.audio;
         audio.receive(cycle, &mut self.source);
         audio.play(cycle);
@@ -93,8 +94,8 @@ impl Machine<'_> {
             if played.samples.is_none() {
                 outcome.record_miss(Miss { cycle: start, core: 0, kind: MissKind::UnwrittenFrame });
             }
-            let mut faults = first_trap.into_iter().chain(outcome.misses.first().map(|miss| miss.cycle));
-            let muted = faults.any(|fault| fault < start);
+            let mut faults = first_other_fault.into_iter().chain(outcome.misses.first().map(|miss| miss.cycle));
+            let muted = faults.any(|fault| fault + u64::from(MUTE_SETUP) <= start);
             if audio.adc_first.is_some_and(|first| first <= played.frame) {
                 self.source.answer(outcome.frames, played.samples.filter(|_| !muted).unwrap_or_default());
                 outcome.frames += 1;

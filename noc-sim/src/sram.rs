@@ -1,7 +1,8 @@
 //! The SRAMs. They are too large to copy before every stretch, so they keep a list of what to undo instead.
 //!
 //! The arbiter gives each tile a fixed turn, and an access always takes as long as the timing table says. Accesses
-//! therefore take effect in the order in which they issue.
+//! take effect in the order in which they issue. The hardware moves a word as two halves, so what it gives two tiles
+//! that use one word less than a load's latency apart is undefined.
 
 use sdf_soc::bench::Setup;
 use sdf_soc::map::{SRAM_WORDS, TILES_PER_SRAM};

@@ -2,7 +2,7 @@
 
 use sdf_soc::bench::{End, Frame, Miss, MissKind, Setup};
 use sdf_soc::map::AUDIO_RING_FRAMES;
-use sdf_soc::timing::{ADC_READY, DAC_SETUP};
+use sdf_soc::timing::{ADC_READY, DAC_SETUP, FIRST_SETUP, MUTE_SETUP};
 
 use crate::benches::{A0, FRAME, board, run};
 
@@ -87,14 +87,19 @@ fn firmware_made_late_on_purpose_is_caught_and_muted() {
 }
 
 #[test]
-fn a_fault_on_any_core_mutes_from_the_same_frame_on_both_benches() {
+fn a_fault_on_any_core_mutes_the_frames_that_start_late_enough() {
     let input = noise(5);
-    for fault in ["ebreak", "wait zero; halt"] {
-        let mut heard = Vec::new();
-        for cycle in 4 * FRAME - 12..4 * FRAME + 2 {
-            let (_, recorder) = run(&playing(5, &[&pass_through(""), "", &format!("at {cycle}; {fault}")]), &input);
-            heard.push(recorder.output.iter().filter(|&&frame| frame != [0; 2]).count());
-        }
-        assert!(heard.is_sorted() && heard[0] == 1 && heard.last() == Some(&2), "{heard:?}");
+    for (fault, late) in ["ebreak", "wait zero; halt"].into_iter().flat_map(|fault| [(fault, 0), (fault, 1)]) {
+        let faulty = format!("at {}; {fault}", 4 * FRAME - u64::from(MUTE_SETUP) + late);
+        let (_, recorder) = run(&playing(5, &[&pass_through(""), "", &faulty]), &input);
+        assert_eq!(recorder.output[1..], [input[0], if late == 1 { input[1] } else { [0; 2] }, [0; 2], [0; 2]]);
+    }
+}
+
+#[test]
+fn a_first_frame_that_has_passed_means_the_next_one_that_can_be_had() {
+    for late in [0, 1] {
+        let program = format!("at {}; io.write ADC_FIRST, zero; 1: j 1b", 2 * FRAME - u64::from(FIRST_SETUP) + late);
+        assert_eq!(run(&playing(1, &[&program]), &[]).0.cycles, (2 + late) * FRAME);
     }
 }

@@ -56,7 +56,7 @@ fn a_send_one_cycle_too_late_waits_a_period() {
 fn a_store_changes_a_word_until_the_network_reads_it() {
     let slot = slot_cycle(3, 0);
     for (store, expected) in [(slot + NOC_READ - 1, 43), (slot + NOC_READ, 42)] {
-        let sender = format!("li t0, 43; at {}; send 5, s1, s0; at {store}; sw t0, 0(s1); halt", slot - 8);
+        let sender = format!("li t0, 43; at {}; send 5, s1, s0; at {store}; sw t0, 0(s1); halt", slot - 9);
         let (outcome, _) = run(&board(&[boot(EAST, 0, 1) + &sender, watch(300)]), &[]);
         assert_eq!(outcome.cores[1].registers[A0], expected);
     }

@@ -2,6 +2,7 @@
 
 use sdf_soc::bench::Timed;
 use sdf_soc::map::UART_QUEUE_BYTES;
+use sdf_soc::timing::{uart_receive, uart_send};
 
 use crate::benches::{A0, FRAME, board, run};
 
@@ -27,16 +28,17 @@ fn bytes_come_and_go_at_the_baud_rate() {
 }
 
 #[test]
-fn the_serial_ports_edges_fall_in_the_same_cycle_on_both_benches() {
-    // Each delay shifts the polling loops by a cycle.
-    for delay in 0..8 {
-        let mut setup = board(&[format!(
-            "io.set ADC_FIRST, 1; at 100 + {delay}; 1: io.read a0, UART_DATA; bltz a0, 1b; io.write UART_DATA, a0
-            .rept {delay}; nop; .endr; 2: io.read t0, UART_READY; beqz t0, 2b; halt"
-        )]);
-        setup.serial = at_once([7]);
-        assert_eq!(run(&setup, &[]).0.cores[0].registers[A0], 7);
-    }
+fn a_byte_arrives_and_the_port_is_free_again_at_their_cycles() {
+    let bit = board(&[""]).serial_bit_cycles() as u32;
+    let mut setup = board(&[format!(
+        "io.set ADC_FIRST, 1; at 100; io.write UART_DATA, zero
+        at 99 + {}; io.read a0, UART_READY; io.read a1, UART_READY
+        at {FRAME} + 9 + {}; io.read a2, UART_DATA; io.read a3, UART_DATA; io.read a4, UART_DATA; halt",
+        uart_send(bit),
+        uart_receive(bit),
+    )]);
+    setup.serial = at_once([7]);
+    assert_eq!(run(&setup, &[]).0.cores[0].registers[A0..][..5], [0, 1, u32::MAX, 7, u32::MAX]);
 }
 
 #[test]

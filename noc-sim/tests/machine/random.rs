@@ -77,14 +77,13 @@ fn racing_program(rng: &mut Rng) -> String {
         lines.push(format!("io.set NOC_LENGTH, {}, {channel}", rng.u32(1..5)));
     }
     lines.push("li t0, 7\nat 100\nio.write NOC_PERIOD, t0\nagain:".into());
-    lines.extend((0..200).map(|_| {
-        let (channel, word) = (rng.u32(..3), 4 * rng.u32(..12));
-        match rng.u32(..12) {
-            // The place drifts, so that words which were private become shared in the middle of the run.
-            0 => format!(
-                "srli t0, s2, 6\nslli t0, t0, 6\nadd s3, t0, s0\naddi t0, s3, {}\nsend {channel}, s1, t0",
-                16 * channel
-            ),
+    lines.extend((0..240).map(|place| {
+        let (channel, word) = (place / 16 % 3, 4 * rng.u32(..12));
+        match rng.u32(1..12) {
+            // The target drifts, so that words which were private become shared in the middle of the run.
+            _ if place % 16 == 0 => {
+                format!("andi t0, s2, 0xc0\nadd t0, t0, s0\naddi t0, t0, {}\nsend {channel}, s1, t0", 16 * channel)
+            }
             1..4 => format!("addi a0, a0, 1\nsw a0, {}(s1)", word % 16),
             4..9 => format!("lw t0, {}(s0)\nrori a0, a0, 5\nadd a0, a0, t0", word + 64 * rng.u32(..4)),
             9 => "andi t0, a0, 1\nbeqz t0, 1f\ndiv t0, a0, s2\n1:".into(),
@@ -100,7 +99,7 @@ fn firmware_that_races_the_network_sees_the_same_words_on_both_benches() {
     for seed in seeds().step_by(3) {
         let mut rng = Rng::with_seed(seed);
         let (outcome, recorder) = run(&board(&[(); 4].map(|()| racing_program(&mut rng))), &[]);
-        assert_eq!((outcome.end, outcome.collisions), (End::Stopped, 0), "seed {seed}");
+        assert_eq!((outcome.end, outcome.fault()), (End::Stopped, None), "seed {seed}");
         assert!(recorder.events.len() > 1000, "seed {seed}");
     }
 }
