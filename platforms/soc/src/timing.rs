@@ -45,6 +45,13 @@ pub struct Cost {
 }
 
 impl Class {
+    /// Every row of the table.
+    #[rustfmt::skip]
+    pub const ALL: [Class; 13] = [
+        Class::Alu, Class::Count, Class::Load, Class::Store, Class::Multiply, Class::Divide, Class::BranchNotTaken,
+        Class::BranchTaken, Class::Jump, Class::JumpRegister, Class::SramLoad, Class::SramStore, Class::Wait,
+    ];
+
     /// The table.
     pub const fn cost(self) -> Cost {
         let (issue, latency) = match self {
@@ -66,9 +73,9 @@ pub const NOC_START: u32 = 4;
 /// From the issue of `send` to the first slot that the transfer may use. Each slot of its channel then carries one
 /// word. The channel is busy until its last slot has passed.
 pub const SEND_SETUP: u32 = 2;
-/// A word is read from the sender's memory at most this long after its slot: a store that issues then is too late to
-/// change it.
-pub const NOC_READ: u32 = 4;
+/// A word is read from the sender's memory this long after its slot: a store that issues then is too late to change it.
+/// Real block RAM does not define a read in the very cycle of a write, so a schedule must leave one cycle more.
+pub const NOC_READ: u32 = 2;
 /// A load that issues this long, plus one cycle a hop, after a word's slot sees the word; an earlier one does not.
 pub const NOC_DELIVERY: u32 = 6;
 /// An input frame can be read by an instruction that issues this long after the frame starts.
