@@ -138,7 +138,7 @@ fn convert(taps: &[f64], mut resampler: Resampler, from: u32, to: u32) -> Vec<f6
 fn fold_in(early: &[f64], causal: &mut [f64], scale: f64) {
     /// Band edges as shares of the lower rate, each with the weight that it adds below itself. The whole spectrum
     /// has weight 1, which keeps the gain above the bands in check.
-    const BANDS: [(f64, f64); 2] = [(0.23, 3e4), (0.38, 2e2)];
+    const BANDS: [(f64, f64); 2] = [(0.25, 1e5), (0.42, 1e3)];
     const FITTED_TAPS: usize = 64;
     let count = FITTED_TAPS.min(causal.len());
     let weight = |lag: usize| {
