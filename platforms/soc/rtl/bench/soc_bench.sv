@@ -22,10 +22,11 @@ module soc_bench #(
   logic [31:0] counter_start;
   logic [47:0] adc = 48'd0, dac;
   logic clip;
+  logic [15:0] leds, leds_before = 16'd0;
   logic [20*SRAMS-1:0] sram_address;
   logic [16*SRAMS-1:0] sram_written, sram_read;
   logic [SRAMS-1:0] sram_strobe, unused_write;
-  logic [23:0] unused_outputs;
+  logic [7:0] unused_outputs;
   logic [WIDTH*HEIGHT-1:0] halting, trapping;
   logic [31:0] pcs[0:WIDTH*HEIGHT-1];
 
@@ -36,8 +37,8 @@ module soc_bench #(
       .clk_i, .rst_i(!power_up[5]), .counter_start_i(counter_start), .frame_o(unused_outputs[0]), .adc_i(adc),
       .dac_o(dac), .sram_address_o(sram_address), .sram_write_o(unused_write), .sram_strobe_o(sram_strobe),
       .sram_data_o(sram_written), .sram_data_i(sram_read), .uart_i(uart), .uart_o(unused_outputs[1]), .keys_i(keys),
-      .leds_o(unused_outputs[17:2]), .running_o(unused_outputs[18]), .clip_o(clip), .trapped_o(unused_outputs[19]),
-      .misses_o(unused_outputs[23:20]));
+      .leds_o(leds), .running_o(unused_outputs[2]), .clip_o(clip), .trapped_o(unused_outputs[3]),
+      .misses_o(unused_outputs[7:4]));
 
   initial if (!$value$plusargs("counter=%d", counter_start)) counter_start = 32'd0;
 
@@ -92,12 +93,13 @@ module soc_bench #(
     if (!power_up[5]) power_up <= power_up + 6'd1;
     if (frame_ends) started <= 1'b1;
     cycle <= next;
+    leds_before <= leds;
     dumping <= dumping << 1;
     unwritten <= soc.frame_miss || unwritten && !frame_ends;
 
     if (clip) $display("clip %0d 0 0", cycle - 2);
     if (soc.core_tx_valid && soc.peripherals.tx_ready_i) $display("serial %0d 0 %0d", cycle - 1, soc.core_tx_data);
-    if (soc.write.valid && soc.write.number == soc_pkg::LEDS) $display("leds %0d 0 %0d", cycle - 1, soc.write.value);
+    if (leds != leds_before) $display("leds %0d 0 %0d", cycle - 2, leds);
     if (frame_ends) $display("frame %0d 0 %0d", next, {unwritten, soc.audio.adc_live_q, dac});
     for (int t = 0; t < WIDTH * HEIGHT; t++) begin
       if (halting[t]) $display("halt %0d %0d 0", cycle, t);

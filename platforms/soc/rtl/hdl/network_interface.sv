@@ -59,13 +59,15 @@ module network_interface (
   wire follows2 = active2_q && channel2_q == channel1_q;
   wire follows3 = active3_q && channel3_q == channel1_q;
   wire finished2 = active2_q && last2;
+  wire [127:0] finishing = {127'd0, finished2} << channel2_q;
+  wire [127:0] starting = {127'd0, start_q} << started_q;
 
   assign read_address_o = source2_q + sent2_q;
   assign busy_send_o = start_q && busy_q[started_q];
 
   always_ff @(posedge clk_i) begin
     {start_q, started_q} <= {send_i, number_i};
-    busy_q <= rst_i ? 128'd0 : busy_q & ~({127'd0, finished2} << channel2_q) | {127'd0, start_q} << started_q;
+    busy_q <= rst_i ? 128'd0 : busy_q & ~finishing | ~busy_q & starting;
 
     {channel0_q, route0_q} <= running_q[1] ? entry : 19'd0;
     {channel1_q, route1_q} <= {channel0_q, route0_q};
