@@ -28,8 +28,8 @@ pub enum Cause {
     AmbiguousFunction { name: String, candidates: Vec<String> },
     #[error("this loop has no bound: nothing known limits how often it runs")]
     UnboundedLoop,
-    #[error("this code has no bound within the limit of {steps} analysed instructions")]
-    TooLong { steps: u64 },
+    #[error("this code has no bound within the analysis limit of about 30 million instructions")]
+    TooLong,
     #[error("`{function}` is recursive")]
     Recursion { function: String },
     #[error("calls nest more than {limit} deep")]
@@ -65,7 +65,7 @@ impl Error {
                 "keep its symbol: do not strip the file, and stop the compiler from inlining or dropping the function"
             }
             Cause::UnboundedLoop => "give the loop a constant limit, as in `for i in 0..n.min(64)`, and `break` early",
-            Cause::TooLong { .. } => "check that the loop ends, or do less work in one call",
+            Cause::TooLong => "check that the loop ends, or do less work in one call",
             Cause::Recursion { .. } => "rewrite the recursion as a loop with a constant limit",
             Cause::TooDeep { .. } => "flatten the chain of calls",
             Cause::IndirectCall | Cause::IndirectJump => {
@@ -79,7 +79,7 @@ impl Error {
                 "compile for rv32im_zba_zbb_zicond, without compressed, atomic, CSR or floating-point instructions"
             }
             Cause::NoCode { .. } => "link every function that is called, and end each with a return",
-            Cause::UnboundedStack => "give local arrays a fixed size, and bound a function that does not set up `sp`",
+            Cause::UnboundedStack => "give local arrays a fixed size, and set `sp` once, to a multiple of 16",
             Cause::Wait => "bound the functions that run between the waits",
             Cause::Returns => "end it with a loop that never exits",
         }

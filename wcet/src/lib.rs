@@ -12,11 +12,16 @@
 //! decided goes both ways, and where paths meet the later time wins. Loops simply run until they end.
 //! What cannot be bounded is an [`Error`] at a source line. Every bound rests on [`ASSUMPTIONS`].
 
+mod domain;
 mod error;
+mod explore;
 mod image;
+mod machine;
+mod path;
 mod program;
 mod report;
 mod source;
+mod stretches;
 
 pub use error::{Cause, Error};
 pub use program::Program;
@@ -29,5 +34,5 @@ pub const ASSUMPTIONS: [&str; 5] = [
     "No load or store traps, and nothing writes to code or to a read-only section.",
     "The function's stack is written only through addresses computed from sp.",
     "A store through an index or pointer that is not known exactly never hits a saved register.",
-    "The network does not write to the stack, nor to a word that the function has written since its last wait.",
+    "The network does not write to the stack.",
 ];

@@ -1,0 +1,45 @@
+//! The paths that are waiting to run in one call of a function.
+
+use std::rc::Rc;
+
+use super::graph::Graph;
+use super::loops::Loop;
+use crate::machine::State;
+
+pub struct Agenda {
+    pub graph: Rc<Graph>,
+    /// At most one state for each position in the graph, the earliest last.
+    pub waiting: Vec<(usize, Box<State>)>,
+    /// The loops that are under way, the innermost last.
+    pub loops: Vec<Loop>,
+    /// The paths that have returned.
+    pub returned: Option<Box<State>>,
+}
+
+impl Agenda {
+    pub fn new(graph: Rc<Graph>) -> Agenda {
+        Agenda { graph, waiting: Vec::new(), loops: Vec::new(), returned: None }
+    }
+
+    /// Takes the earliest path.
+    #[inline]
+    pub fn next(&mut self) -> Option<(usize, Box<State>)> {
+        let (position, state) = self.waiting.pop()?;
+        while self.loops.pop_if(|innermost| innermost.end < position).is_some() {}
+        Some((position, state))
+    }
+
+    /// The loop that ends at `end`, which a path has just reached.
+    pub fn loop_ending(&mut self, end: usize) -> &mut Loop {
+        if self.loops.last().is_none_or(|innermost| innermost.end != end) {
+            self.loops.push(Loop::new(end, self.graph.block(end).first));
+        }
+        self.loops.last_mut().expect("there is one now")
+    }
+
+    /// Where a path waits that goes from the block at `position` to `target`, if the graph has that edge.
+    #[inline]
+    pub fn destination(&self, position: usize, target: u32) -> Option<usize> {
+        self.graph.block(position).edges.iter().find(|edge| edge.0 == target).map(|edge| edge.1)
+    }
+}

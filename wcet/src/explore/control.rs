@@ -1,0 +1,137 @@
+//! The instructions that end a block: branches, jumps, calls, returns and the executor's boundaries.
+
+use sdf_soc::isa::Instruction;
+
+use super::agenda::Agenda;
+use super::{Arrival, Call, Explorer, Outcome, calls};
+use crate::Cause;
+use crate::domain::Test;
+use crate::machine::State;
+
+impl Explorer<'_> {
+    #[inline]
+    pub(super) fn end_block(
+        &mut self,
+        agenda: &mut Agenda,
+        position: usize,
+        instruction: Instruction,
+        mut state: Box<State>,
+    ) -> Outcome {
+        let address = agenda.graph.block(position).last;
+        let target = match instruction {
+            Instruction::Branch { condition, rs1, rs2, offset } => {
+                let test = Test { condition, a: *state.get(rs1), b: *state.get(rs2) };
+                self.branch(agenda, position, instruction, &test, address.wrapping_add_signed(offset), state);
+                return Ok(());
+            }
+            Instruction::Jal { offset, .. } => Some(address.wrapping_add_signed(offset).into()),
+            Instruction::Jalr { rs1, offset, .. } => Some(state.get(rs1).offset_by(offset as u32)),
+            Instruction::Wait { .. } if !self.is_executor => return Err(self.fault(Cause::Wait, address, None)),
+            _ => None,
+        };
+        self.execute(&mut state, instruction, address)?;
+        let links = instruction.destination() != 0;
+        match target {
+            None if instruction == Instruction::Fence && !self.is_executor => {
+                self.go(agenda, position, address + 4, state)
+            }
+            None => self.arrive(instruction, address, state),
+            Some(target) if !links && target == self.current().return_address => self.leave(agenda, state),
+            Some(target) => {
+                let unknown = if links { Cause::IndirectCall } else { Cause::IndirectJump };
+                let targets =
+                    self.machine.targets(&state, &target).ok_or_else(|| self.fault(unknown, address, None))?;
+                self.jump(agenda, position, links, targets, state)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn branch(
+        &mut self,
+        agenda: &mut Agenda,
+        position: usize,
+        instruction: Instruction,
+        test: &Test,
+        target: u32,
+        mut state: Box<State>,
+    ) {
+        let block = agenda.graph.block(position);
+        let (address, symbols) = (block.last, &self.machine.symbols);
+        let outcome = test.decide(&state.facts, symbols);
+        let furthest = block.edges[0].1.max(block.edges[1].1);
+        for left in
+            agenda.loops.iter_mut().rev().take_while(|left| left.end < furthest).filter(|left| left.is_watched())
+        {
+            left.note_exit(address, outcome.is_some(), test.distance(&state.facts, symbols));
+        }
+        state.last_branch = Some(address);
+        let other = outcome.is_none().then(|| state.clone());
+        let mut follow = |mut state: Box<State>, taken: bool| {
+            if outcome.is_some() || test.assume(taken, &mut state.facts, &self.machine.symbols).is_some() {
+                self.issue(&mut state, instruction, address, taken);
+                self.go(agenda, position, if taken { target } else { address + 4 }, state);
+            }
+        };
+        follow(state, outcome.unwrap_or(true));
+        if let Some(other) = other {
+            follow(other, false);
+        }
+    }
+
+    /// Calls or jumps to each of `targets`.
+    fn jump(
+        &mut self,
+        agenda: &mut Agenda,
+        position: usize,
+        links: bool,
+        targets: Vec<u32>,
+        state: Box<State>,
+    ) -> Outcome {
+        let (address, caller) = (agenda.graph.block(position).last, *self.current());
+        let is_call = |&target: &u32| links || self.graphs.is_tail_call(caller.entry, target);
+        let (callees, labels): (Vec<u32>, Vec<u32>) = targets.into_iter().partition(is_call);
+        let mut position = self.add_edges(agenda, position, &labels);
+        let mut copies = std::iter::repeat_n(state, labels.len() + callees.len());
+        for (label, state) in labels.into_iter().zip(&mut copies) {
+            self.go(agenda, position, label, state);
+        }
+        for (entry, state) in callees.into_iter().zip(copies) {
+            let depth =
+                calls::check(&self.calls, entry, self.machine.image).and_then(|()| self.machine.stack_depth(&state));
+            let depth = depth.map_err(|cause| self.fault(cause, address, state.last_branch))?;
+            let return_address = if links { (address + 4).into() } else { caller.return_address };
+            let longest_loop = self.longest_loop(agenda);
+            let outside = std::mem::replace(&mut self.longest_loop, longest_loop);
+            let returned =
+                self.call(Call { entry, site: Some(address), is_tail: !links, return_address, depth }, state)?;
+            self.longest_loop = outside;
+            match returned {
+                Some(state) if links => {
+                    position = self.add_edges(agenda, position, &[address + 4]);
+                    self.go(agenda, position, address + 4, state);
+                }
+                Some(state) => self.leave(agenda, state),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn leave(&mut self, agenda: &mut Agenda, state: Box<State>) {
+        match &mut agenda.returned {
+            Some(earlier) => self.merge(earlier, &state),
+            None => agenda.returned = Some(state),
+        }
+    }
+
+    fn arrive(&mut self, instruction: Instruction, address: u32, state: Box<State>) {
+        let mut arrivals = std::mem::take(&mut self.arrivals);
+        match arrivals.iter_mut().find(|earlier| earlier.address == address && earlier.calls == self.calls) {
+            Some(earlier) => self.merge(&mut earlier.state, &state),
+            None => arrivals.push(Arrival { instruction, address, calls: self.calls.clone(), state }),
+        }
+        self.arrivals = arrivals;
+    }
+}

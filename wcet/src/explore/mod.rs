@@ -1,0 +1,245 @@
+//! Running every path through a function: forking at branches that cannot be decided, and merging where paths meet.
+
+mod agenda;
+mod calls;
+mod control;
+mod graph;
+mod loops;
+
+use sdf_soc::isa::{Instruction, Op};
+
+use self::agenda::Agenda;
+use self::calls::Deepest;
+pub use self::calls::{Call, panic_cause};
+use self::graph::{Graphs, Stop};
+use crate::Cause;
+use crate::domain::{Symbol, Symbols};
+use crate::image::Image;
+use crate::machine::{Invariant, Machine, SP, State};
+use crate::path::Trace;
+
+/// The most work for one function or stretch, in units of one plain instruction. It limits both time and memory.
+const MAX_WORK: u64 = 1 << 25;
+const WORK_PER_SYMBOL: u64 = 4;
+const WORK_PER_MERGE: u64 = 32;
+
+/// A refusal, before its addresses are turned into lines.
+pub struct Fault {
+    pub cause: Cause,
+    /// The instruction at fault, then each call that led to it.
+    pub addresses: Vec<u32>,
+    /// The last branch before it.
+    pub last_branch: Option<u32>,
+}
+
+type Outcome<T = ()> = Result<T, Box<Fault>>;
+
+/// A path that has just issued a `wait`, a `fence` or a `halt`.
+pub struct Arrival {
+    pub instruction: Instruction,
+    pub address: u32,
+    pub calls: Vec<Call>,
+    pub state: Box<State>,
+}
+
+pub struct Explorer<'a> {
+    machine: Machine<'a>,
+    graphs: Graphs<'a>,
+    calls: Vec<Call>,
+    work: u64,
+    /// The iterations and the place of the longest loop under way in a caller, to blame if the work runs out.
+    longest_loop: Option<(u64, u32, usize)>,
+    /// Whether paths end at waits and fences.
+    is_executor: bool,
+    pub arrivals: Vec<Arrival>,
+    pub deepest: Deepest,
+    pub stack_top: Option<u32>,
+    pub trace: Option<Trace>,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(image: &'a Image, is_executor: bool) -> Self {
+        Explorer {
+            machine: Machine::new(image),
+            graphs: Graphs::new(image),
+            calls: Vec::new(),
+            work: 0,
+            longest_loop: None,
+            is_executor,
+            arrivals: Vec::new(),
+            deepest: Deepest::default(),
+            stack_top: None,
+            trace: None,
+        }
+    }
+
+    /// Runs the function at `entry`, and gives the paths that return from it.
+    pub fn start(&mut self, entry: u32) -> Outcome<Option<Box<State>>> {
+        let state = Invariant::at_entry(self.machine.image.global_pointer).instantiate(&mut self.machine.symbols);
+        self.call(Call { entry, site: None, is_tail: false, return_address: Symbol::RETURN.into(), depth: 0 }, state)
+    }
+
+    /// Runs on from the instruction after `address`, inside `calls`, and gives the paths that return from them all.
+    pub fn resume(&mut self, calls: &[Call], mut address: u32, from: &Invariant) -> Outcome<Option<Box<State>>> {
+        (self.machine.symbols, self.work, self.calls) = (Symbols::new(), 0, calls.to_vec());
+        let mut state = from.instantiate(&mut self.machine.symbols);
+        let mut is_returning = false;
+        while let Some(&call) = self.calls.last() {
+            if !is_returning {
+                let mut agenda = Agenda::new(self.graphs.get(call.entry));
+                let position = agenda.graph.position(address);
+                self.go(&mut agenda, position, address + 4, state);
+                let Some(returned) = self.run(agenda)? else { return Ok(None) };
+                state = returned;
+                state.leave_function();
+            }
+            self.calls.pop();
+            (address, is_returning) = (call.site.unwrap_or(address), call.is_tail);
+        }
+        Ok(Some(state))
+    }
+
+    fn call(&mut self, call: Call, mut state: Box<State>) -> Outcome<Option<Box<State>>> {
+        let mut agenda = Agenda::new(self.graphs.get(call.entry));
+        state.enter_function();
+        agenda.waiting.push((0, state));
+        self.calls.push(call);
+        let mut returned = self.run(agenda)?;
+        self.calls.pop();
+        returned.iter_mut().for_each(|state| state.leave_function());
+        Ok(returned)
+    }
+
+    fn run(&mut self, mut agenda: Agenda) -> Outcome<Option<Box<State>>> {
+        while let Some((mut position, state)) = agenda.next() {
+            if let Stop::LoopEnd { head } = agenda.graph.stops[position] {
+                let current = agenda.loop_ending(position);
+                if !current.go_round() {
+                    return Err(self.fault(Cause::UnboundedLoop, current.blame, None));
+                }
+                position = head;
+            }
+            if self.work + WORK_PER_SYMBOL * self.machine.symbols.count() as u64 > MAX_WORK {
+                let here = (0, agenda.graph.block(position).first, self.calls.len());
+                let (_, address, depth) = self.longest_loop(&agenda).unwrap_or(here);
+                self.calls.truncate(depth);
+                return Err(self.fault(Cause::TooLong, address, None));
+            }
+            self.run_block(&mut agenda, position, state)?;
+        }
+        Ok(agenda.returned)
+    }
+
+    fn longest_loop(&self, agenda: &Agenda) -> Option<(u64, u32, usize)> {
+        let here = agenda.loops.iter().map(|current| (current.iterations, current.blame, self.calls.len()));
+        here.chain(self.longest_loop).max()
+    }
+
+    fn run_block(&mut self, agenda: &mut Agenda, position: usize, mut state: Box<State>) -> Outcome {
+        use Instruction as I;
+        let block = agenda.graph.block(position);
+        let (mut address, last) = (block.first, block.last);
+        self.work += u64::from(last - address) / 4 + 1;
+        loop {
+            state.prune_facts();
+            let fetched = self.machine.image.fetch(address);
+            let instruction = fetched.map_err(|cause| self.fault(cause, address, state.last_branch))?;
+            match instruction {
+                I::Branch { .. } | I::Jal { .. } | I::Jalr { .. } | I::Wait { .. } | I::Fence | I::Halt => {
+                    return self.end_block(agenda, position, instruction, state);
+                }
+                _ => self.execute(&mut state, instruction, address)?,
+            }
+            if address == last {
+                self.go(agenda, position, address + 4, state);
+                return Ok(());
+            }
+            address += 4;
+        }
+    }
+
+    /// Executes anything but a conditional branch, except for where it goes next.
+    #[inline]
+    fn execute(&mut self, state: &mut State, instruction: Instruction, address: u32) -> Outcome {
+        self.issue(state, instruction, address, false);
+        let mut depth = self.machine.step(state, instruction, address);
+        if instruction.destination() == SP && depth.is_ok() {
+            depth = self.move_stack(state, instruction, address);
+        }
+        self.deepest.note(depth.map_err(|cause| self.fault(cause, address, None))?, &self.calls);
+        Ok(())
+    }
+
+    #[inline]
+    fn issue(&mut self, state: &mut State, instruction: Instruction, address: u32, taken: bool) {
+        let cycles = state.clock.issue(instruction, taken);
+        if let Some(trace) = &mut self.trace {
+            state.trace = Some(trace.extend(state.trace, address, cycles));
+        }
+    }
+
+    /// Gives the depth of the stack after a write to `sp`. Start-up code may set `sp` once, before it is used.
+    fn move_stack(&mut self, state: &mut State, instruction: Instruction, address: u32) -> Result<u32, Cause> {
+        let Some(top) = state.get(SP).constant() else { return self.machine.stack_depth(state) };
+        let is_upper_half = matches!(instruction, Instruction::Lui { .. } | Instruction::Auipc { .. });
+        let next = self.machine.image.fetch(address + 4);
+        if is_upper_half && matches!(next, Ok(Instruction::OpImm { op: Op::Add, rd: SP, rs1: SP, .. })) {
+            return Ok(0);
+        }
+        if self.deepest.bytes > 0 || self.stack_top.replace(top).is_some() || !top.is_multiple_of(16) {
+            return Err(Cause::UnboundedStack);
+        }
+        state.set(SP, Symbol::STACK.into());
+        Ok(0)
+    }
+
+    /// Sends a path from the block at `position` to `target`.
+    #[inline]
+    fn go(&mut self, agenda: &mut Agenda, position: usize, target: u32, state: Box<State>) {
+        let destination = agenda.destination(position, target).unwrap_or_else(|| {
+            let position = self.add_edges(agenda, position, &[target]);
+            agenda.destination(position, target).expect("the edge was just added")
+        });
+        self.wait_at(agenda, destination, state);
+    }
+
+    #[inline]
+    fn wait_at(&mut self, agenda: &mut Agenda, position: usize, state: Box<State>) {
+        let index = agenda.waiting.partition_point(|other| other.0 > position);
+        match agenda.waiting.get_mut(index) {
+            Some((other, earlier)) if *other == position => self.merge(earlier, &state),
+            _ => agenda.waiting.insert(index, (position, state)),
+        }
+    }
+
+    fn merge(&mut self, state: &mut State, other: &State) {
+        self.work += WORK_PER_MERGE + state.stack.page_count() as u64;
+        state.merge(other, &mut self.machine.symbols);
+    }
+
+    /// Makes sure of edges from the block at `position` to `targets`, and gives that block's position afterwards.
+    fn add_edges(&mut self, agenda: &mut Agenda, position: usize, targets: &[u32]) -> usize {
+        if targets.iter().all(|&target| agenda.destination(position, target).is_some()) {
+            return position;
+        }
+        let from = agenda.graph.block(position).last;
+        let extended = self.graphs.extend(self.current().entry, from, targets);
+        let old = std::mem::replace(&mut agenda.graph, extended);
+        self.work += WORK_PER_MERGE * old.stops.len() as u64;
+        agenda.loops.clear();
+        for (position, state) in std::mem::take(&mut agenda.waiting) {
+            self.wait_at(agenda, agenda.graph.position(old.block(position).first), state);
+        }
+        agenda.graph.position(from)
+    }
+
+    fn current(&self) -> &Call {
+        self.calls.last().expect("code runs only inside a call")
+    }
+
+    #[cold]
+    fn fault(&self, cause: Cause, address: u32, last_branch: Option<u32>) -> Box<Fault> {
+        let sites = self.calls.iter().rev().filter_map(|call| call.site);
+        Box::new(Fault { cause, addresses: [address].into_iter().chain(sites).collect(), last_branch })
+    }
+}

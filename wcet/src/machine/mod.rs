@@ -1,0 +1,16 @@
+//! One path through the program: its registers, stack and clock, and what each instruction does to them.
+
+mod clock;
+mod stack;
+mod state;
+mod step;
+
+pub use clock::Clock;
+pub use state::{Invariant, State};
+pub use step::Machine;
+
+use sdf_soc::isa::Reg;
+
+pub const RA: Reg = 1;
+pub const SP: Reg = 2;
+pub const GP: Reg = 3;

@@ -1,0 +1,151 @@
+//! Everything known at one place in the code, about a set of paths that reach it.
+
+use sdf_soc::isa::Reg;
+
+use super::clock::Clock;
+use super::stack::Stack;
+use super::{GP, RA, SP};
+use crate::domain::{Facts, Merger, Range, Symbol, Symbols, Value};
+
+/// `ra` and `s0` to `s11`.
+const PRESERVED: u32 = 1 << RA | 0b11 << 8 | 0x3ff << 18;
+
+#[derive(Clone)]
+pub struct State {
+    pub registers: [Value; 32],
+    pub facts: Facts,
+    pub stack: Stack,
+    pub clock: Clock,
+    /// A bit for each preserved register that this function has neither changed nor saved yet.
+    pub unsaved: u32,
+    /// Whether an address in the stack has been stored where it is not followed, so that any load may give it back.
+    pub escaped: bool,
+    /// The last conditional branch, to blame when the compiler gives a shared panic no line.
+    pub last_branch: Option<u32>,
+    /// The end of the slowest path so far, in the trace.
+    pub trace: Option<u32>,
+}
+
+/// What holds each time that an executor passes a `wait` or a `fence`: only values that never change.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Invariant {
+    registers: [Lasting; 32],
+    stack: Stack,
+    clock: Clock,
+    escaped: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Lasting {
+    Known(Value),
+    Unknown { from_stack: bool },
+}
+
+impl Lasting {
+    fn is_from_stack(&self) -> bool {
+        match self {
+            Lasting::Known(value) => value.is_from_stack(),
+            Lasting::Unknown { from_stack } => *from_stack,
+        }
+    }
+}
+
+impl Invariant {
+    /// What holds when a function is called.
+    pub fn at_entry(global_pointer: Option<u32>) -> Invariant {
+        let mut registers = [Lasting::Unknown { from_stack: false }; 32];
+        let known = [(0, Value::from(0)), (RA, Symbol::RETURN.into()), (SP, Symbol::STACK.into())];
+        for (register, value) in known.into_iter().chain(global_pointer.map(|address| (GP, address.into()))) {
+            registers[usize::from(register)] = Lasting::Known(value);
+        }
+        Invariant { registers, stack: Stack::default(), clock: Clock::at_entry(), escaped: false }
+    }
+
+    /// Weakens this to hold for `other` too, and says whether it changed.
+    pub fn widen(&mut self, other: &Invariant) -> bool {
+        let before = self.clone();
+        for (mine, theirs) in self.registers.iter_mut().zip(&other.registers).filter(|(mine, theirs)| *mine != *theirs)
+        {
+            *mine = Lasting::Unknown { from_stack: mine.is_from_stack() || theirs.is_from_stack() };
+        }
+        self.stack.keep_equal(&other.stack);
+        self.clock.merge(&other.clock);
+        self.escaped |= other.escaped;
+        *self != before
+    }
+
+    pub fn instantiate(&self, symbols: &mut Symbols) -> Box<State> {
+        let registers = self.registers.map(|register| match register {
+            Lasting::Known(value) => value,
+            Lasting::Unknown { from_stack } => symbols.fresh(Range::ANY, from_stack),
+        });
+        let (stack, clock, escaped) = (self.stack.clone(), self.clock.clone(), self.escaped);
+        let facts = Facts::default();
+        Box::new(State { registers, facts, stack, clock, unsaved: 0, escaped, last_branch: None, trace: None })
+    }
+}
+
+impl State {
+    #[inline]
+    pub fn get(&self, register: Reg) -> &Value {
+        &self.registers[usize::from(register & 31)]
+    }
+
+    #[inline]
+    pub fn set(&mut self, register: Reg, value: Value) {
+        if register != 0 {
+            self.registers[usize::from(register & 31)] = value;
+            self.unsaved &= !(1 << (register & 31));
+        }
+    }
+
+    pub fn enter_function(&mut self) {
+        self.unsaved = PRESERVED;
+    }
+
+    pub fn leave_function(&mut self) {
+        self.unsaved = 0;
+        if let Some(offset) = self.get(SP).stack_offset().and_then(|offset| offset.constant()) {
+            self.stack.release(offset as i32);
+        }
+    }
+
+    /// Makes this stand for the paths of `other` too.
+    pub fn merge(&mut self, other: &State, symbols: &mut Symbols) {
+        let mut facts = self.facts.common(&other.facts, symbols);
+        let mut merger = Merger::new([&self.facts, &other.facts], &mut facts, symbols, None);
+        for (mine, theirs) in self.registers.iter_mut().zip(&other.registers).filter(|(mine, theirs)| *mine != *theirs)
+        {
+            *mine = merger.merge(mine, theirs);
+        }
+        self.stack.merge(&other.stack, &mut merger);
+        self.facts = facts;
+        if other.clock.now() > self.clock.now() {
+            (self.trace, self.last_branch) = (other.trace, other.last_branch);
+        }
+        self.clock.merge(&other.clock);
+        self.unsaved &= other.unsaved;
+        self.escaped |= other.escaped;
+    }
+
+    #[inline]
+    pub fn prune_facts(&mut self) {
+        if self.facts.needs_pruning() {
+            self.facts.prune(self.registers.iter().chain(self.stack.values()));
+        }
+    }
+
+    /// What is left of this for the next stretch, which starts with `clock`.
+    pub fn lasting(&self, clock: Clock) -> Invariant {
+        let registers = self.registers.map(|value| {
+            if value.is_lasting() {
+                Lasting::Known(value)
+            } else {
+                Lasting::Unknown { from_stack: value.is_from_stack() }
+            }
+        });
+        let mut stack = self.stack.clone();
+        stack.keep_lasting();
+        Invariant { registers, stack, clock, escaped: self.escaped }
+    }
+}
