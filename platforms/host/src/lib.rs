@@ -1,1 +1,11 @@
 //! Runs sdf-alloc graphs natively, on files or under JACK.
+//!
+//! Nothing here is a guarantee: a PC's timing can be measured, but not bounded.
+
+mod engine;
+mod error;
+mod kernels;
+
+pub use engine::{Engine, Measured, Monitor, Refusal, Remote};
+pub use error::Error;
+pub use kernels::{Convolver, SlidingDft};

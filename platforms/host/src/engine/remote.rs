@@ -1,0 +1,69 @@
+//! Controls a running engine from another thread, through queues that never make the audio thread wait.
+
+use std::collections::BTreeMap;
+
+use heapless::spsc::{Consumer, Producer, Queue};
+use sdf_runtime::control::Command;
+
+use super::swap::Swapper;
+
+/// Room for the commands that are on their way.
+pub(super) const COMMAND_QUEUE: usize = 1 << 14;
+
+/// A queue that lasts as long as the process, as a live engine does.
+pub(super) fn queue<T, const N: usize>() -> (Producer<'static, T>, Consumer<'static, T>) {
+    Box::leak(Box::new(Queue::<T, N>::new())).split()
+}
+
+/// The controlling end of an [`Engine`](super::Engine).
+pub struct Remote {
+    pub(super) commands: Producer<'static, Command>,
+    pub(super) swappers: BTreeMap<usize, Swapper>,
+}
+
+/// Why a change was not made. Nothing of it has taken effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// Trying again shortly will work.
+    #[error("earlier changes are still under way")]
+    Busy,
+    /// The actor has no response to replace.
+    #[error("that is not a convolution of a host graph")]
+    NotAConvolution,
+}
+
+impl Remote {
+    /// Queues commands, all or none. The engine obeys one a tick.
+    pub fn send(&mut self, commands: &[Command]) -> Result<(), Refusal> {
+        if self.commands.capacity() - self.commands.len() < commands.len() {
+            return Err(Refusal::Busy);
+        }
+        commands.iter().try_for_each(|&command| self.commands.enqueue(command)).map_err(|_| Refusal::Busy)
+    }
+
+    /// Whether `actor` has a response that can be replaced.
+    pub fn is_convolution(&self, actor: usize) -> bool {
+        self.swappers.contains_key(&actor)
+    }
+
+    /// Crossfades each actor to its new taps. The preparation, which is the slow part, is done on this thread.
+    pub fn swap(&mut self, responses: &[(usize, &[f32])]) -> Result<(), Refusal> {
+        let responses: BTreeMap<_, _> = responses.iter().copied().collect();
+        for actor in responses.keys() {
+            if !self.swappers.get_mut(actor).ok_or(Refusal::NotAConvolution)?.is_ready() {
+                return Err(Refusal::Busy);
+            }
+        }
+        let chosen = self.swappers.iter_mut().filter_map(|(actor, swapper)| Some((swapper, responses.get(actor)?)));
+        // All are prepared before any starts, so that the channels change together.
+        let prepared: Vec<_> = chosen.map(|(swapper, taps)| (swapper.prepare(taps), swapper)).collect();
+        prepared.into_iter().for_each(|(replacement, swapper)| swapper.start(replacement));
+        Ok(())
+    }
+
+    /// Frees the responses that have faded out.
+    pub fn collect(&mut self) {
+        self.swappers.values_mut().for_each(|swapper| _ = swapper.is_ready());
+    }
+}

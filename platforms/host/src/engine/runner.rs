@@ -1,0 +1,179 @@
+//! Fires one actor as often as its tokens allow.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+use sdf_design::native::{Instance, Panicked};
+use sdf_design::network::{Code, Float, Network};
+use sdf_runtime::control::TICK_FRAMES;
+use sdf_runtime::{MAX_PORTS, Sample};
+
+use super::ring::{Ring, Sum};
+use super::swap::Convolution;
+use super::timing::Rule;
+use super::wiring::{Signals, Wiring, is_float};
+use crate::kernels::SlidingDft;
+
+pub struct Runner {
+    pub actor: usize,
+    /// Input samples that were too large for it, since this was last taken.
+    pub saturated: u64,
+    pub body: Body,
+    rule: Rule,
+    /// The most firings that the buffers hold.
+    batch: u64,
+    inputs: Vec<Port<Vec<Sum>>>,
+    outputs: Vec<Port<Range<usize>>>,
+    /// For each live word: its ring, the words that a tick puts there, and its place among those.
+    glides: Vec<(usize, u64, u64)>,
+    live: Vec<i32>,
+    sums: Vec<f64>,
+    floats: [Vec<f32>; 2],
+}
+
+pub enum Body {
+    Kernel(Instance),
+    Blend,
+    Convolution(Box<Convolution>),
+    SlidingDft(SlidingDft),
+}
+
+struct Port<Channels> {
+    frames: usize,
+    channels: Channels,
+    /// Interleaved, for a kernel.
+    samples: Vec<Sample>,
+}
+
+impl Runner {
+    /// `None` for the actors whose place the engine itself takes.
+    pub fn new(network: &Network, index: usize, wiring: &Wiring, block: usize) -> Option<Self> {
+        let actor = &network.actors[index];
+        let body = match &actor.code {
+            Code::Input | Code::Output | Code::Listener { .. } => return None,
+            Code::Kernel(_) if is_float(network, actor) => Body::Blend,
+            Code::Kernel(code) => {
+                Body::Kernel(Instance::new(code, actor.outputs.first().map_or(0, |port| port.channels)))
+            }
+            Code::Float(Float::Convolution(taps)) => Body::Convolution(Box::new(Convolution::new(taps))),
+            Code::Float(Float::SlidingDft { size, gains, threshold }) => {
+                Body::SlidingDft(SlidingDft::new(*size, gains, *threshold))
+            }
+        };
+        let rule = Rule::new(network, actor);
+        let batch = rule.begun_by(block as u64) as usize;
+        let buffer = |words: usize| vec![Sample::ZERO; if matches!(body, Body::Kernel(_)) { batch * words } else { 0 }];
+        let inputs = actor.inputs.iter().map(|input| Port {
+            frames: input.frames,
+            channels: wiring.sums(input),
+            samples: buffer(input.frames * input.channels.len()),
+        });
+        let outputs = actor.outputs.iter().enumerate().map(|(port, output)| Port {
+            frames: output.frames,
+            channels: wiring.rings(index, port),
+            samples: buffer(output.frames * output.channels),
+        });
+        let (inputs, outputs) = (inputs.collect(), outputs.collect());
+        let words = |&glide: &usize| {
+            let frames = network.actors[glide].outputs[0].frames as u64;
+            (0..frames).flat_map(move |frame| wiring.rings(glide, 0).map(move |ring| (ring, frames, frame)))
+        };
+        let glides: Vec<_> = actor.glides.iter().flat_map(words).collect();
+        // A kernel that no glide serves keeps the words that it was designed with.
+        let live = actor.kernel().iter().flat_map(|code| &code.live).map(|word| word.settled()).collect();
+        let sums = vec![0.0; batch * actor.inputs.iter().map(|input| input.frames).max().unwrap_or(0)];
+        let floats = [(); 2].map(|()| vec![0.0; sums.len()]);
+        let batch = batch as u64;
+        Some(Self { actor: index, saturated: 0, body, rule, batch, inputs, outputs, glides, live, sums, floats })
+    }
+
+    /// Fires all that it may once `frame` frames have come in, and says whether that was anything.
+    pub fn advance(&mut self, signals: &Signals, frame: u64) -> Result<bool, Panicked> {
+        let allowed = self.rule.allowed(frame, |actor| signals.fired[actor].load(Relaxed) as i64) as u64;
+        let before = signals.fired[self.actor].load(Relaxed);
+        let mut fired = before;
+        while fired < allowed {
+            let end = self.hold_live_words(&signals.rings, fired..allowed.min(fired + self.batch));
+            self.fire(&signals.rings, fired, (end - fired) as usize)?;
+            fired = end;
+        }
+        signals.fired[self.actor].store(fired, Relaxed);
+        Ok(fired > before)
+    }
+
+    /// Fetches the first firing's live words, and returns the end of the firings that share them.
+    fn hold_live_words(&mut self, rings: &[Ring], firings: Range<u64>) -> u64 {
+        if self.glides.is_empty() {
+            return firings.end;
+        }
+        let [first, last] =
+            [firings.start, firings.end - 1].map(|firing| self.rule.frame_of(firing) / TICK_FRAMES as u64);
+        let mut change = last + 1;
+        for (live, &(ring, words, place)) in self.live.iter_mut().zip(&self.glides) {
+            let word = |tick: u64| rings[ring].get(tick * words + place);
+            *live = word(first);
+            change = (first + 1..change).find(|&tick| word(tick) != *live).unwrap_or(change);
+        }
+        firings.end.min(self.rule.begun_by(change * TICK_FRAMES as u64))
+    }
+
+    fn fire(&mut self, rings: &[Ring], first: u64, count: usize) -> Result<(), Panicked> {
+        match &mut self.body {
+            Body::Kernel(kernel) => {
+                let mut inputs: [&[Sample]; MAX_PORTS] = Default::default();
+                for (slice, port) in inputs.iter_mut().zip(&mut self.inputs) {
+                    self.saturated += port.gather(rings, first, count, &mut self.sums);
+                    *slice = &port.samples[..count * port.frames * port.channels.len()];
+                }
+                let mut outputs: [&mut [Sample]; MAX_PORTS] = Default::default();
+                for (slice, port) in outputs.iter_mut().zip(&mut self.outputs) {
+                    *slice = &mut port.samples[..count * port.frames * port.channels.len()];
+                }
+                kernel.fire(count, &self.live, &inputs, &mut outputs)?;
+                self.outputs.iter().for_each(|port| port.scatter(rings, first, count));
+            }
+            _ => (0..self.outputs[0].channels.len()).for_each(|channel| self.fire_float(rings, channel, first, count)),
+        }
+        Ok(())
+    }
+
+    /// Floating-point actors take and give one frame a firing, so `first` and `count` are frames too.
+    fn fire_float(&mut self, rings: &[Ring], channel: usize, first: u64, count: usize) {
+        for (port, floats) in self.inputs.iter().zip(&mut self.floats) {
+            self.saturated += port.channels[channel].floats(rings, first, &mut self.sums[..count], floats);
+        }
+        let [samples, dry] = self.floats.each_mut().map(|floats| &mut floats[..count]);
+        match &mut self.body {
+            Body::Convolution(convolution) => convolution.process(samples),
+            Body::SlidingDft(transform) => transform.process(samples),
+            Body::Blend | Body::Kernel(_) => {
+                // The largest fraction rounds to exactly 1, so `bypass` lets nothing of the wet signal through.
+                let share = self.live[0] as f32 / -(i32::MIN as f32);
+                samples.iter_mut().zip(dry).for_each(|(wet, dry)| *wet = (1.0 - share) * *wet + share * *dry);
+            }
+        }
+        rings[self.outputs[0].channels.start + channel].write_floats(first, samples.iter().copied());
+    }
+}
+
+impl Port<Vec<Sum>> {
+    /// Returns how many samples were saturated.
+    fn gather(&mut self, rings: &[Ring], first: u64, count: usize, sums: &mut [f64]) -> u64 {
+        let (width, first, frames) = (self.channels.len(), first * self.frames as u64, count * self.frames);
+        let gather = |(channel, sum): (usize, &Sum)| {
+            let samples = self.samples[channel..frames * width].iter_mut().step_by(width);
+            sum.fixed(rings, first, &mut sums[..frames], samples)
+        };
+        self.channels.iter().enumerate().map(gather).sum()
+    }
+}
+
+impl Port<Range<usize>> {
+    fn scatter(&self, rings: &[Ring], first: u64, count: usize) {
+        let width = self.channels.len();
+        for (channel, ring) in rings[self.channels.clone()].iter().enumerate() {
+            let samples = self.samples[channel..count * self.frames * width].iter().step_by(width);
+            ring.write(first * self.frames as u64, samples.copied());
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Replaces a convolution's response while it plays.
+//!
+//! The audio thread keeps the recent input. The control thread builds the new convolver and runs that history through
+//! it, so it arrives with its tail already ringing. The audio thread then crossfades the two outputs, and sends the old
+//! convolver back to be freed.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{Acquire, Release};
+
+use heapless::spsc::{Consumer, Producer};
+
+use super::remote::queue;
+use super::ring::Ring;
+use crate::kernels::{Convolver, FlushSubnormals};
+
+/// Frames handled at a time, which sizes the buffers on the stack.
+const RUN: usize = 256;
+/// The least history that is kept, in frames. A longer response than the graph's own starts from this much.
+const MIN_HISTORY: usize = 1 << 18;
+
+pub struct Convolution {
+    playing: Box<Convolver>,
+    taps: usize,
+    link: Option<Link>,
+}
+
+/// The audio thread's end.
+struct Link {
+    history: Arc<History>,
+    arrivals: Consumer<'static, Replacement>,
+    retired: Producer<'static, Box<Convolver>>,
+    next: Option<Replacement>,
+    fade_frames: usize,
+    faded: usize,
+}
+
+/// The control thread's end.
+pub struct Swapper {
+    history: Arc<History>,
+    arrivals: Producer<'static, Replacement>,
+    retired: Consumer<'static, Box<Convolver>>,
+    under_way: bool,
+}
+
+struct History {
+    ring: Ring,
+    frames: AtomicU64,
+}
+
+pub struct Replacement {
+    convolver: Box<Convolver>,
+    /// The next frame of the history that it needs.
+    frame: u64,
+}
+
+impl Convolution {
+    pub fn new(taps: &[f32]) -> Self {
+        Self { playing: Box::new(Convolver::new(taps)), taps: taps.len(), link: None }
+    }
+
+    /// Starts keeping history, and gives the means to swap.
+    pub fn swapper(&mut self, fade_frames: usize) -> Swapper {
+        let ring = Ring::new((self.taps * 4 / 3).max(MIN_HISTORY), true);
+        let history = Arc::new(History { ring, frames: 0.into() });
+        let ((send, arrivals), (retire, retired)) = (queue::<_, 2>(), queue::<_, 2>());
+        let fade_frames = fade_frames.max(1);
+        self.link =
+            Some(Link { history: history.clone(), arrivals, retired: retire, next: None, fade_frames, faded: 0 });
+        Swapper { history, arrivals: send, retired, under_way: false }
+    }
+
+    pub fn process(&mut self, samples: &mut [f32]) {
+        match &mut self.link {
+            None => self.playing.process(samples),
+            Some(link) => samples.chunks_mut(RUN).for_each(|run| link.process(&mut self.playing, run)),
+        }
+    }
+}
+
+impl Link {
+    fn process(&mut self, playing: &mut Box<Convolver>, samples: &mut [f32]) {
+        let first = self.history.frames.load(Acquire);
+        self.history.ring.write_floats(first, samples.iter().copied());
+        self.history.frames.store(first + samples.len() as u64, Release);
+        playing.process(samples);
+
+        self.next = self.next.take().or_else(|| self.arrivals.dequeue());
+        let Some(next) = &mut self.next else { return };
+        // It is a little behind when it arrives, and catches up at twice the speed of the sound.
+        let mut buffer = [0.0; RUN];
+        let behind = (first - next.frame).min(samples.len() as u64) as usize;
+        next.play(&self.history, &mut buffer[..behind]);
+        let level = next.frame == first;
+        next.play(&self.history, &mut buffer[..samples.len()]);
+        if !level {
+            return;
+        }
+        for (old, new) in samples.iter_mut().zip(buffer) {
+            self.faded += 1;
+            let share = smooth_step(self.faded, self.fade_frames);
+            *old = (1.0 - share) * *old + share * new;
+        }
+        if let Some(next) = self.next.take_if(|_| self.faded >= self.fade_frames) {
+            // There is room, because the swapper starts no swap until it has collected the last.
+            self.retired.enqueue(std::mem::replace(playing, next.convolver)).ok();
+            self.faded = 0;
+        }
+    }
+}
+
+/// Rises from 0 to 1 over `length` steps, with no corner at either end.
+fn smooth_step(step: usize, length: usize) -> f32 {
+    let x = (step as f32 / length as f32).min(1.0);
+    x * x * (3.0 - 2.0 * x)
+}
+
+impl Replacement {
+    fn fetch(&mut self, history: &History, buffer: &mut [f32]) {
+        history.ring.read(self.frame, buffer.iter_mut(), |sample, value| *sample = value as f32);
+        self.frame += buffer.len() as u64;
+    }
+
+    fn play(&mut self, history: &History, buffer: &mut [f32]) {
+        self.fetch(history, buffer);
+        self.convolver.process(buffer);
+    }
+}
+
+impl Swapper {
+    /// Frees the old convolver if a swap has finished, and says whether another can start.
+    pub fn is_ready(&mut self) -> bool {
+        self.under_way &= self.retired.dequeue().is_none();
+        !self.under_way
+    }
+
+    /// Builds a convolver that has heard the input so far.
+    pub fn prepare(&self, taps: &[f32]) -> Replacement {
+        let convolver = Box::new(Convolver::new(taps));
+        let _flush = FlushSubnormals::new();
+        // The oldest quarter is left to the writer. Where the response outlasts the history, an abrupt start would
+        // come out later as a click, so the history fades in.
+        let kept = (taps.len() + 8 * RUN).min(self.history.ring.frames() * 3 / 4);
+        let frame = self.history.frames.load(Acquire).saturating_sub(kept as u64);
+        let mut replacement = Replacement { convolver, frame };
+        if frame > 0 {
+            let mut start = [0.0; 8 * RUN];
+            replacement.fetch(&self.history, &mut start);
+            start.iter_mut().enumerate().for_each(|(step, sample)| *sample *= smooth_step(step, 8 * RUN));
+            replacement.convolver.process(&mut start);
+        }
+        self.catch_up(&mut replacement);
+        replacement
+    }
+
+    /// Hands a prepared convolver to the audio thread. The swapper must be ready.
+    pub fn start(&mut self, mut replacement: Replacement) {
+        self.catch_up(&mut replacement);
+        self.under_way = self.arrivals.enqueue(replacement).is_ok();
+    }
+
+    fn catch_up(&self, replacement: &mut Replacement) {
+        let now = self.history.frames.load(Acquire);
+        while replacement.frame < now {
+            let frames = (now - replacement.frame).min(RUN as u64) as usize;
+            replacement.play(&self.history, &mut [0.0; RUN][..frames]);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! A spectrum every sample: resonators, a Hann window applied across them, a gain and a gate, and resynthesis.
+//!
+//! The resonators are `f64`, in which their rounding errors stay below those of the `f32` output for years.
+
+use std::f64::consts::TAU;
+
+use super::simd::vectorised;
+
+/// Bins a band. A band stays in the nearest cache while a whole run of samples passes through it.
+const BINS: usize = 64;
+/// A band also runs the bin on either side, for the window, and so needs nothing from its neighbours.
+const RESONATORS: usize = BINS + LANES;
+const LANES: usize = 4;
+const RUN: usize = 64;
+
+#[repr(C, align(64))]
+struct Band {
+    re: [f64; RESONATORS],
+    im: [f64; RESONATORS],
+    cos: [f64; RESONATORS],
+    sin: [f64; RESONATORS],
+    /// What each windowed bin's real part adds to the output.
+    weight: [f64; BINS],
+}
+
+/// One channel's sliding DFT. Its output is half its size late.
+pub struct SlidingDft {
+    bands: Vec<Band>,
+    /// The least squared magnitude that passes the gate.
+    floor: f64,
+    window: Vec<f32>,
+    oldest: usize,
+    /// Frames until the window holds only zeros.
+    until_silent: usize,
+}
+
+impl SlidingDft {
+    /// A transform of even `size`, with a gain for each of its `size / 2 + 1` bins. A bin is dropped while it is
+    /// weaker than a sine of amplitude `threshold` at its centre would make it.
+    pub fn new(size: usize, gains: &[f32], threshold: f32) -> Self {
+        // Bins hold four times the Hann-windowed spectrum, which saves a multiplication.
+        let weight = |bin: usize| {
+            let mirrors = if bin == 0 || 2 * bin == size { 1.0 } else { 2.0 };
+            let sign = if bin.is_multiple_of(2) { 1.0 } else { -1.0 };
+            gains.get(bin).map_or(0.0, |&gain| f64::from(gain) * mirrors * sign / (4 * size) as f64)
+        };
+        let band = |first: usize| {
+            let angle = |index: usize| TAU * ((first + index) as f64 - 1.0) / size as f64;
+            Band {
+                re: [0.0; RESONATORS],
+                im: [0.0; RESONATORS],
+                cos: std::array::from_fn(|index| angle(index).cos()),
+                sin: std::array::from_fn(|index| angle(index).sin()),
+                weight: std::array::from_fn(|index| weight(first + index)),
+            }
+        };
+        let (bands, floor) = ((0..=size / 2).step_by(BINS).map(band).collect(), f64::from(threshold) * size as f64);
+        Self { bands, floor: floor * floor, window: vec![0.0; size.max(1)], oldest: 0, until_silent: 0 }
+    }
+
+    /// Replaces any number of input samples by the output, without allocating.
+    pub fn process(&mut self, samples: &mut [f32]) {
+        for run in samples.chunks_mut(RUN) {
+            let (mut changes, mut sums) = ([0.0; RUN], [[0.0; LANES]; RUN]);
+            let mut audible = [false; RUN];
+            for ((&sample, change), audible) in run.iter().zip(&mut changes).zip(&mut audible) {
+                *change = f64::from(sample) - f64::from(std::mem::replace(&mut self.window[self.oldest], sample));
+                self.oldest = if self.oldest + 1 == self.window.len() { 0 } else { self.oldest + 1 };
+                // Rounding leaves a residue in the resonators, which must not be heard as a tail.
+                *audible = self.until_silent > 0;
+                self.until_silent = if sample == 0.0 { self.until_silent.saturating_sub(1) } else { self.window.len() };
+            }
+            for band in &mut self.bands {
+                slide(band, &changes[..run.len()], self.floor, &mut sums);
+            }
+            for ((sample, sums), audible) in run.iter_mut().zip(sums).zip(audible) {
+                *sample = if audible { sums.iter().sum::<f64>() as f32 } else { 0.0 };
+            }
+        }
+    }
+}
+
+vectorised! {
+    /// For each sample: adds the band's share of the window's centre to its sum, and then moves the window on.
+    fn slide(band: &mut Band, changes: &[f64], floor: f64, sums: &mut [[f64; LANES]; RUN]) {
+        let Band { re, im, cos, sin, weight } = band;
+        for (change, sums) in changes.iter().zip(sums) {
+            let mut shares = [0.0; BINS];
+            for (bin, share) in shares.iter_mut().enumerate() {
+                let real = 2.0 * re[bin + 1] - (re[bin] + re[bin + 2]);
+                let imaginary = 2.0 * im[bin + 1] - (im[bin] + im[bin + 2]);
+                *share = weight[bin] * if real * real + imaginary * imaginary >= floor { real } else { 0.0 };
+            }
+            for shares in shares.as_chunks::<LANES>().0 {
+                *sums = std::array::from_fn(|lane| sums[lane] + shares[lane]);
+            }
+            for index in 0..RESONATORS {
+                let real = re[index] + change;
+                re[index] = real * cos[index] - im[index] * sin[index];
+                im[index] = real * sin[index] + im[index] * cos[index];
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The window's centre, from a DFT of the `size` samples before `frame`.
+    fn by_definition(input: &[f32], frame: usize, gains: &[f32], threshold: f64) -> f64 {
+        let size = 2 * (gains.len() - 1);
+        let share = |bin: usize| {
+            let (mut re, mut im) = (0.0, 0.0);
+            for (index, &sample) in input[frame - size..frame].iter().enumerate() {
+                let angle = TAU * index as f64 / size as f64;
+                let windowed = f64::from(sample) * (0.5 - 0.5 * angle.cos());
+                re += windowed * (angle * bin as f64).cos();
+                im -= windowed * (angle * bin as f64).sin();
+            }
+            let open = re.hypot(im) >= threshold * size as f64 / 4.0;
+            if open { re * f64::from(gains[bin.min(size - bin)]) * (-1f64).powi(bin as i32) } else { 0.0 }
+        };
+        (0..size).map(share).sum::<f64>() / size as f64
+    }
+
+    #[test]
+    fn gains_and_gate_match_the_definition_at_any_period() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let input: Vec<f32> = (0..1500).map(|_| random.f32() - 0.5).collect();
+        for (size, threshold) in [(4, 0.0), (126, 0.05), (128, 0.0), (300, 0.04)] {
+            let gains: Vec<f32> = (0..=size / 2).map(|_| random.f32()).collect();
+            let run = |block: usize| {
+                let (mut transform, mut samples) = (SlidingDft::new(size, &gains, threshold), input.clone());
+                samples.chunks_mut(block).for_each(|block| transform.process(block));
+                samples
+            };
+            let output = run(100);
+            assert!(output == run(1));
+            for frame in (size..input.len()).step_by(97) {
+                let expected = by_definition(&input, frame, &gains, threshold.into());
+                assert!((f64::from(output[frame]) - expected).abs() < 1e-7, "size {size}, frame {frame}");
+            }
+        }
+    }
+
+    #[test]
+    fn unit_gains_give_the_input_half_a_window_late_and_then_silence() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let input: Vec<f32> = (0..8000).map(|frame| if frame < 3000 { random.f32() - 0.5 } else { 0.0 }).collect();
+        let mut output = input.clone();
+        SlidingDft::new(4096, &[1.0; 2049], 0.0).process(&mut output);
+        assert!(output[2048..].iter().zip(&input).all(|(output, input)| (output - input).abs() < 1e-9));
+        assert!(output[3001 + 4096..].iter().all(|&sample| sample == 0.0));
+    }
+}
