@@ -1,6 +1,7 @@
 //! Runs one set-up on the simulator and on the RTL, and insists that they agree on everything.
 
 use sdf_noc_sim::Simulator;
+use sdf_rtl::Rtl;
 use sdf_soc::bench::{Bench, CoreState, Frame, Outcome, Recorder, Setup};
 use sdf_soc::map::Clock;
 use sdf_soc::noc::Grid;
@@ -21,6 +22,10 @@ pub fn board<S: AsRef<str>>(sources: &[S]) -> Setup {
     setup
 }
 
+pub fn rtl() -> Rtl {
+    Rtl::new(env!("CARGO_TARGET_TMPDIR"))
+}
+
 pub fn run_on(bench: &dyn Bench, setup: &Setup, input: &[Frame]) -> (Outcome, Recorder) {
     let mut recorder = Recorder::playing(input.iter().copied());
     let mut outcome = bench.run(setup, &mut recorder).unwrap();
@@ -34,7 +39,23 @@ pub fn run_on(bench: &dyn Bench, setup: &Setup, input: &[Frame]) -> (Outcome, Re
 /// What both benches make of `setup`.
 #[track_caller]
 pub fn run(setup: &Setup, input: &[Frame]) -> (Outcome, Recorder) {
-    run_on(&Simulator, setup, input)
+    let (ours, our_world) = run_on(&Simulator, setup, input);
+    let (theirs, their_world) = run_on(&rtl(), setup, input);
+    assert_same(&our_world.events, &their_world.events, "the simulator's and the RTL's events");
+    assert_same(&our_world.output, &their_world.output, "output frames");
+    assert_same(&ours.misses, &theirs.misses, "misses");
+    for (tile, (our, their)) in ours.cores.iter().zip(&theirs.cores).enumerate() {
+        assert_eq!((our.state, &our.jobs), (their.state, &their.jobs), "core {tile}");
+        assert_same(&our.registers, &their.registers, &format!("registers of core {tile}"));
+        assert_same(&our.data, &their.data, &format!("words of core {tile}"));
+    }
+    assert_same(&ours.srams.concat(), &theirs.srams.concat(), "SRAM words");
+    let totals = |outcome: &Outcome| {
+        let Outcome { end, cycles, frames, miss_count, collisions, clipped_samples, leds, .. } = *outcome;
+        (end, cycles, frames, miss_count, collisions, clipped_samples, leds)
+    };
+    assert_eq!((totals(&ours), &our_world), (totals(&theirs), &their_world));
+    (ours, our_world)
 }
 
 /// Compares long lists, and shows only the first difference.

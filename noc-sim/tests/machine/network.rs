@@ -5,7 +5,7 @@ use sdf_soc::bench::{Event, Miss, MissKind};
 use sdf_soc::noc::{Grid, MAX_TRANSFER_WORDS, Route, slot_entry};
 use sdf_soc::timing::{NOC_DELIVERY, NOC_READ, NOC_START, SEND_SETUP};
 
-use crate::benches::{A0, board, run, run_on};
+use crate::benches::{A0, board, rtl, run, run_on};
 
 const EAST: Route = Route::new(false, false, 1, 0);
 const SOUTH: Route = Route::new(false, false, 1, 1);
@@ -78,9 +78,11 @@ fn flits_collide_only_when_they_want_one_output_in_one_cycle() {
     // Tile 0's flit leaves tile 1 southwards one cycle after its slot.
     for (turn, slot, collides) in [(3, 1, false), (3, 2, true), (3, 3, false), (6543, 2, true)] {
         let send = format!("at {0}; send 5, s1, s0; at {0} + 50; halt", slot_cycle(turn, 0) - SEND_SETUP);
-        let (outcome, _) = run(&board(&[boot(EAST_THEN_SOUTH, 1, 1) + &send, boot(SOUTH, slot, 1) + &send]), &[]);
-        assert_eq!(outcome.collisions > 0, collides, "slot {slot}");
-        assert_eq!(outcome.fault().is_some(), collides);
+        let setup = board(&[boot(EAST_THEN_SOUTH, 1, 1) + &send, boot(SOUTH, slot, 1) + &send]);
+        // What collided flits deliver is undefined, so the benches need agree on nothing else.
+        for (outcome, _) in [run_on(&Simulator, &setup, &[]), run_on(&rtl(), &setup, &[])] {
+            assert_eq!((outcome.collisions > 0, outcome.fault().is_some()), (collides, collides), "slot {slot}");
+        }
     }
 }
 
