@@ -11,6 +11,9 @@ use crate::assembler::assemble;
 /// Cycles in a frame, in every test.
 pub const FRAME: u64 = Clock::ALL[0].cycles_per_frame as u64;
 
+/// The smallest grid on which east differs from west, and north from south. Each grid costs a build of the RTL.
+pub const LARGER_GRID: Grid = Grid { width: 3, height: 3 };
+
 /// Register numbers of `a0` and those after it.
 pub const A0: usize = 10;
 

@@ -6,7 +6,7 @@ use sdf_soc::map::{CODE_BASE, CODE_BYTES, SRAM_WORDS};
 use sdf_soc::noc::{Grid, Route, slot_entry};
 use sdf_soc::timing::Class;
 
-use crate::benches::{A0, board, run, run_on};
+use crate::benches::{A0, LARGER_GRID, board, run};
 use crate::generator::Generator;
 
 #[test]
@@ -166,7 +166,7 @@ fn a_machine_that_does_not_exist_is_refused() {
 fn each_group_of_four_tiles_has_its_own_sram() {
     let mut setup = board(&["li t0, 9; sram.store t0, 0, zero; halt", "", "", "at 99; sram.load a0, 0, zero; halt"]);
     setup.images.push(setup.images[3].clone());
-    setup.grid = Grid { width: 3, height: 2 };
-    let (outcome, _) = run_on(&Simulator, &setup, &[]);
+    setup.grid = LARGER_GRID;
+    let (outcome, _) = run(&setup, &[]);
     assert_eq!([3, 4].map(|core| outcome.cores[core].registers[A0]), [9, 0]);
 }

@@ -6,10 +6,10 @@ use std::mem::discriminant;
 use fastrand::Rng;
 use sdf_soc::bench::{CoreState, End};
 use sdf_soc::isa::Instruction;
-use sdf_soc::noc::{Route, slot_entry};
+use sdf_soc::noc::{Grid, Route, slot_entry};
 
 use crate::assembler::{assemble, data_under_qemu};
-use crate::benches::{assert_same, board, run};
+use crate::benches::{LARGER_GRID, assert_same, board, run};
 use crate::generator::Generator;
 
 const PIECES: usize = 1500;
@@ -96,9 +96,11 @@ fn racing_program(rng: &mut Rng) -> String {
 
 #[test]
 fn firmware_that_races_the_network_sees_the_same_words_on_both_benches() {
-    for seed in seeds().step_by(3) {
+    for (seed, grid) in seeds().step_by(3).zip([Grid::BOARD, LARGER_GRID].into_iter().cycle()) {
         let mut rng = Rng::with_seed(seed);
-        let (outcome, recorder) = run(&board(&[(); 4].map(|()| racing_program(&mut rng))), &[]);
+        let mut setup = board(&Vec::from_iter((0..grid.tiles()).map(|_| racing_program(&mut rng))));
+        setup.grid = grid;
+        let (outcome, recorder) = run(&setup, &[]);
         assert_eq!((outcome.end, outcome.fault()), (End::Stopped, None), "seed {seed}");
         assert!(recorder.events.len() > 1000, "seed {seed}");
     }
