@@ -101,11 +101,11 @@ fn leaving_the_code_traps() {
 #[test]
 fn the_sram_starts_from_the_image_wraps_and_passes_words_between_tiles() {
     let apart = Class::SramLoad.cost().latency;
-    // Far into the run, where the simulator has long been letting these cores run apart.
+    // Core 0 wakes first, and the simulator lets it run on past the store that it does not yet know it shares.
     let when = 150_000;
     let (outcome, _) = run(
         &board(&[
-            format!("at {}; sram.load a0, 1, zero; halt", when + apart),
+            format!("at {when} - 500; at {}; sram.load a0, 1, zero; halt", when + apart),
             format!("li t0, 77; li t1, {SRAM_WORDS}; at {when}; sram.store t0, 1, t1; halt"),
             format!("at {}; sram.load a0, 1, zero; halt; .section .sram, \"a\"; .word 11, 22", when - apart),
         ]),

@@ -26,15 +26,16 @@ fn boot(route: Route, slot: u32, words: u32) -> String {
     )
 }
 
-/// Loads the first word into `a0` one cycle before `cycle`, and into `a1` at it.
+/// Loads the first word into `a0` one cycle before `cycle`, and into `a1` at it. It wakes before the sender, so that
+/// the simulator is tempted to run it too far.
 fn watch(cycle: u32) -> String {
-    format!("li s0, LOWER; at {}; lw a0, 0(s0); lw a1, 0(s0); halt", cycle - 1)
+    format!("li s0, LOWER; at {0} - 50; at {0}; lw a0, 0(s0); lw a1, 0(s0); halt", cycle - 1)
 }
 
 #[test]
 fn a_word_appears_at_its_cycle_and_not_one_sooner() {
-    // The later turns straddle a point at which the simulator saves its state.
-    for (route, tile, turn) in [(EAST, 1, 3), (SOUTH, 2, 6542), (EAST_THEN_SOUTH, 3, 6543)] {
+    // The last turn straddles a point at which the simulator saves its state.
+    for (route, tile, turn) in [(EAST, 1, 3), (SOUTH, 2, 7000), (EAST_THEN_SOUTH, 3, 6543)] {
         let slot = slot_cycle(turn, 1);
         let mut programs = vec![String::new(); 4];
         programs[0] = boot(route, 1, 1) + &format!("at {}; send 5, s1, s0; halt", slot - SEND_SETUP);
