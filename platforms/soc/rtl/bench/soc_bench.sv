@@ -32,7 +32,7 @@ module soc_bench #(
 
   soc #(
       .WIDTH(WIDTH), .HEIGHT(HEIGHT), .SRAMS(SRAMS), .CYCLES_PER_FRAME(CYCLES_PER_FRAME), .BIT_CYCLES(BIT_CYCLES),
-      .IDENTITY(IDENTITY), .PRELOADED(1'b1), .AUTOSTART(1'b1)
+      .IDENTITY(IDENTITY), .PRELOADED(1'b1)
   ) soc (
       .clk_i, .rst_i(!power_up[5]), .counter_start_i(counter_start), .frame_o(unused_outputs[0]), .adc_i(adc),
       .dac_o(dac), .sram_address_o(sram_address), .sram_write_o(unused_write), .sram_strobe_o(sram_strobe),

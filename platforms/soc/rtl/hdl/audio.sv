@@ -13,6 +13,7 @@ module audio (
     output logic [23:0]     read_sample_o,
     input  logic [47:0]     adc_i,         // {right, left}
     output logic [47:0]     dac_o,
+    output logic            playing_o,
     output logic            miss_o,
     output logic            clip_o
 );
@@ -68,6 +69,7 @@ module audio (
     end
   endgenerate
 
+  assign playing_o = dac_live_q;
   assign read_sample_o = right_q ? inputs[47:24] : inputs[23:0];
 
   // The ring's answer is checked in one cycle and played in the next.

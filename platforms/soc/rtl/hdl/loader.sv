@@ -2,10 +2,9 @@
 //
 // Four escape bytes open a transfer. Packets follow, of five 7-bit bytes each, lowest first: a 32-bit value, then a
 // 3-bit command. No packet can hold the escape, so it is heard in any state, and a broken transfer needs no time-out.
-// The cores stop when HELLO names this machine, and run again only when START brings the right checksum.
+// The cores run from power-up, stop when HELLO names this machine, and run again when START has the right checksum.
 module loader #(
-    parameter logic [31:0] IDENTITY = 32'd0,
-    parameter bit AUTOSTART = 1'b0
+    parameter logic [31:0] IDENTITY = 32'd0
 ) (
     input  logic           clk_i,
     input  logic           rst_i,
@@ -83,6 +82,6 @@ module loader #(
       end
     end
 
-    if (rst_i) {run_o, open_q, writing_q, reply_left_q, words_left_q, recent_q} <= {AUTOSTART, 41'd0};
+    if (rst_i) {run_o, open_q, writing_q, reply_left_q, words_left_q, recent_q} <= {1'b1, 41'd0};
   end
 endmodule

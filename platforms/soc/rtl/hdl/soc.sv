@@ -6,8 +6,7 @@ module soc #(
     parameter int CYCLES_PER_FRAME = 1536,
     parameter int BIT_CYCLES = 694,            // of the serial port
     parameter logic [31:0] IDENTITY = 32'd0,   // the loader takes only firmware that was built for this
-    parameter bit PRELOADED = 1'b0,            // the scratchpads start with the contents of tileNN_*.hex
-    parameter bit AUTOSTART = 1'b0             // the cores run from power-up, without waiting for the loader
+    parameter bit PRELOADED = 1'b0             // the scratchpads start with the contents of tileNN_*.hex
 ) (
     input  logic                clk_i,
     input  logic                rst_i,            // at power-up, for at least 32 cycles
@@ -24,12 +23,12 @@ module soc #(
     output logic                uart_o,
     input  logic [7:0]          keys_i,
     output logic [15:0]         leds_o,
-    output logic                running_o,        // out of reset, and not muted
+    output logic                running_o,        // the output has started, and is not muted
     output logic                clip_o,           // one cycle for each clipped sample
     output logic                trapped_o,
     output logic [3:0]          misses_o          // cycles with a missed deadline or a collision; stops at 15
 );
-  logic run, hold, core_miss, core_trapped, frame_miss, muted_q;
+  logic run, hold, core_miss, core_trapped, frame_miss, playing, muted_q;
   logic rx_valid, tx_ready, loader_tx_valid, core_tx_valid;
   logic [7:0] rx_data, loader_tx_data, core_tx_data;
   logic [8:0] sweep;
@@ -50,14 +49,15 @@ module soc #(
 
   audio audio (
       .clk_i, .rst_i(hold), .ticks_i(ticks), .sweep_i(sweep), .mute_i(muted_q), .write_i(write),
-      .read_index_i(read.index), .read_sample_o(sample), .adc_i, .dac_o, .miss_o(frame_miss), .clip_o);
+      .read_index_i(read.index), .read_sample_o(sample), .adc_i, .dac_o, .playing_o(playing), .miss_o(frame_miss),
+      .clip_o);
 
   peripherals peripherals (
       .clk_i, .rst_i(hold), .write_i(write), .read_i(read), .read_data_o(read_data), .sample_i(sample),
       .rx_valid_i(rx_valid), .rx_data_i(rx_data), .tx_valid_o(core_tx_valid), .tx_data_o(core_tx_data),
       .tx_ready_i(tx_ready && !loader_tx_valid), .keys_i, .leds_o);
 
-  loader #(.IDENTITY(IDENTITY), .AUTOSTART(AUTOSTART)) loader (
+  loader #(.IDENTITY(IDENTITY)) loader (
       .clk_i, .rst_i, .rx_valid_i(rx_valid), .rx_data_i(rx_data), .tx_valid_o(loader_tx_valid),
       .tx_data_o(loader_tx_data), .tx_ready_i(tx_ready), .run_o(run), .load_o(load));
 
@@ -72,7 +72,7 @@ module soc #(
   always_ff @(posedge clk_i) begin
     muted_q <= !hold && (muted_q || core_miss || core_trapped || frame_miss);
     trapped_o <= !hold && core_trapped;
-    running_o <= !hold && !muted_q;
+    running_o <= playing && !muted_q;
     if (hold) misses_o <= 4'd0;
     else if ((core_miss || frame_miss) && misses_o != 4'd15) misses_o <= misses_o + 4'd1;
   end
