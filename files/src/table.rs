@@ -107,17 +107,22 @@ fn content(line: &str) -> &str {
     }
     let line = line.split_once('#').map_or(line, |(before, _)| before);
     let line = line.split_once("//").map_or(line, |(before, _)| before);
-    line.trim_end_matches(|c| c == ',' || c != '"' && separates(c))
+    line.trim_end_matches(|c| c == ',' || separates(c))
 }
 
 fn separates(c: char) -> bool {
-    c.is_whitespace() || matches!(c, ';' | '|' | '"' | '[' | ']')
+    c.is_whitespace() || matches!(c, ';' | '|' | '[' | ']')
 }
 
 fn fields(line: &str, comma: Comma) -> impl Iterator<Item = &str> {
-    line.split(move |c| separates(c) || (c == ',' && comma == Comma::Separator))
-        .map(|field| field.trim_end_matches(','))
-        .filter(|field| !field.is_empty())
+    // In a line with quotes, only a comma between them can be decimal.
+    let parts = line.split('"').enumerate();
+    let has_quotes = line.contains('"');
+    let split = parts.flat_map(move |(index, part)| {
+        let splits = comma == Comma::Separator || (has_quotes && index % 2 == 0);
+        part.split(move |c| separates(c) || (c == ',' && splits))
+    });
+    split.map(|field| field.trim_end_matches(',')).filter(|field| !field.is_empty())
 }
 
 fn number(field: &str) -> Option<f64> {
@@ -128,7 +133,8 @@ fn parse_row(line: usize, text: &str, comma: Comma) -> Result<Row> {
     let value = |field: &str| {
         let shown: String = field.chars().take(40).flat_map(char::escape_debug).collect();
         match number(field) {
-            Some(value) if value.is_finite() => Ok(value),
+            // Beyond the range of a float, it would become infinite further on.
+            Some(value) if (value as f32).is_finite() => Ok(value),
             Some(_) => Err(Error::new(format!("`{shown}` is not a finite number")).help("correct or remove this row")),
             None => {
                 Err(Error::new(format!("`{shown}` is not a number")).help("correct it, or start the line with `#`"))

@@ -1,0 +1,55 @@
+//! Counts the heap calls of the threads that make sound.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use sdf_host::Engine;
+use sdf_runtime::control::Command;
+
+use crate::dataflow::random_network;
+use crate::networks::{convolutions, noise};
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+thread_local!(static CALLS: Cell<u64> = const { Cell::new(0) });
+
+// SAFETY: every call is passed to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        CALLS.set(CALLS.get() + 1);
+        // SAFETY: as the caller promises.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        CALLS.set(CALLS.get() + 1);
+        // SAFETY: as the caller promises.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+fn heap_calls(work: impl FnOnce()) -> u64 {
+    let before = CALLS.get();
+    work();
+    CALLS.get() - before
+}
+
+#[test]
+fn a_period_never_touches_the_heap() {
+    assert_eq!(heap_calls(|| drop(std::hint::black_box(Box::new(1)))), 2);
+    let (input, mut output) = (noise(1, 2 * 10_000), vec![0.0; 2 * 10_000]);
+    for seed in 0..10 {
+        let mut engine = Engine::new(&random_network(&mut fastrand::Rng::with_seed(seed)), 64, 2);
+        engine.remote().send(&[Command::Preset(1)]).unwrap();
+        assert_eq!(heap_calls(|| engine.process(&input, &mut output)), 0);
+    }
+    let mut engine = Engine::new(&convolutions(&[noise(2, 5000), noise(3, 5000)]), 1024, 2);
+    let mut remote = engine.remote();
+    for _ in 0..3 {
+        remote.swap(&[(1, &noise(4, 9000)), (2, &[1.0])]).unwrap();
+        assert_eq!(heap_calls(|| engine.process(&input, &mut output)), 0);
+    }
+}

@@ -1,0 +1,7 @@
+//! The engine as its callers see it, on networks built by hand.
+
+mod allocation;
+mod dataflow;
+mod floats;
+mod networks;
+mod swapping;
