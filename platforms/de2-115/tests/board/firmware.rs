@@ -62,7 +62,7 @@ pub fn scrambler(clock: Clock, keys: &[u32]) -> Image {
 
 /// Waits for `frames` frames, and then runs `last` and halts.
 pub fn after(clock: Clock, frames: u32, last: u32) -> Image {
-    let time = lui(1, frames * clock.cycles_per_frame & !0xfff);
+    let time = lui(1, (frames * clock.cycles_per_frame) & !0xfff);
     let code = vec![time, i_type(I_TYPE, WAIT, 0, 1, 0), last, i_type(I_TYPE, HALT, 0, 0, 0)];
     Image { code, ..Image::default() }
 }

@@ -1,4 +1,4 @@
-//! The RTL as text. What it does is held to the simulator, the timing table and QEMU by the simulator's tests.
+//! The RTL as text.
 
 use sdf_rtl::{Rtl, SOURCES};
 use sdf_soc::map::Clock;

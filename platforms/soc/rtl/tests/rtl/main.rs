@@ -1,0 +1,7 @@
+//! Checks of the RTL alone. The simulator's tests hold it to the simulator, the timing table and QEMU, and the board's
+//! tests drive its loader.
+
+mod decoder;
+mod loader;
+mod manual;
+mod sources;
