@@ -1,15 +1,33 @@
 //! Maps periodic non-preemptive jobs to cores and times them for the lowest latency.
+//!
+//! `model` says what a mapping costs, `timing` gives its jobs their starts, `search` chooses among mappings, `bound`
+//! says how low any latency could be, and `explain` words the answer. `docs/scheduling.md` states the model.
 
 mod answer;
+mod bound;
+mod explain;
+mod model;
 mod problem;
 mod refusal;
+mod search;
+mod timing;
 
 pub use answer::{Bottleneck, Core, Job, Schedule, Step};
 pub use problem::{Actor, Cost, Cycles, Edge, Frames, Machine, Memory, Problem};
 pub use problem::{CORES_PER_SRAM, INPUT_DEADLINE, MAX_AUDIO_PERIOD, MAX_PERIOD};
 pub use refusal::{MemoryKind, Refusal};
 
-/// Finds a schedule.
-pub fn schedule(_problem: &Problem) -> Result<Schedule, Refusal> {
-    Err(Refusal::Invalid("this build has no search".into()))
+/// Finds the schedule with the least latency that it can, then the fewest cores, then the least memory.
+///
+/// The same problem always gets the same answer, and allowing more cores never makes it worse.
+///
+/// # Errors
+/// A [`Refusal`] says what does not fit, and by how much.
+pub fn schedule(problem: &Problem) -> Result<Schedule, Refusal> {
+    let model = model::Model::new(problem)?;
+    explain::screen::screen(&model)?;
+    match search::search(&model, search::Goal::Best) {
+        Ok(found) => Ok(explain::success::schedule(&model, &found)),
+        Err(closest) => Err(explain::failure::refusal(&model, &closest)),
+    }
 }
