@@ -80,11 +80,11 @@ pub enum Refusal {
         delay: Frames,
     },
     /// An actor's output cannot reach another core within its period, and no mapping was found that keeps it local.
-    #[error("actor {actor} takes {needed} cycles to send its output, and its period has {available}")]
+    #[error("actor {actor} takes {needed} cycles to compute and send its output, and its period has {available}")]
     ChannelTooSlow {
         /// The producer.
         actor: usize,
-        /// Cycles for one transfer.
+        /// Cycles for its window and one transfer.
         needed: Cycles,
         /// Cycles in its period.
         available: Cycles,

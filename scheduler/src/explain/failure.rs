@@ -50,11 +50,13 @@ fn diagnose(model: &Model, closest: &Mapping) -> Refusal {
         let actor = largest_user(&judge, core, kind, timed);
         return Refusal::MemoryFull { kind, core: Some(core), actor, needed, available };
     }
-    if let Some(actor) = (0..model.actors()).find(|&actor| layout.channel_overload(model, actor) > 0) {
+    let has_time = |actor: usize| layout.cores[layout.jobs[actor].core].overload(model.frame) == 0;
+    if let Some(actor) = (0..model.actors()).find(|&actor| layout.channel_overload(model, actor) > 0 && has_time(actor))
+    {
         let job = layout.jobs[actor];
         return Refusal::ChannelTooSlow {
             actor,
-            needed: job.transfer as u64,
+            needed: (job.window + job.transfer) as u64,
             available: (job.period * model.frame) as u64,
         };
     }

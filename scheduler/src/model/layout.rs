@@ -126,11 +126,12 @@ impl Layout {
         (transfer, (to.period - grain) * model.frame, delay * model.frame)
     }
 
-    /// By how many cycles a frame a job's transfer outlasts its period.
+    /// By how many cycles a frame a job's window and transfer outlast its period. One run may send at the end of its
+    /// window and the next at the start of its own, and the channel must be free by then.
     pub fn channel_overload(&self, model: &Model, actor: usize) -> i64 {
         let job = self.jobs[actor];
-        let over = job.transfer - job.period * model.frame;
-        if over > 0 { div_up(over, job.period) } else { 0 }
+        let over = job.window + job.transfer - job.period * model.frame;
+        if over > 0 && job.transfer > 0 { div_up(over, job.period) } else { 0 }
     }
 
     fn lay_out_core(&mut self, model: &Model, core: usize) {

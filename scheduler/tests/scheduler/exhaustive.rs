@@ -80,7 +80,8 @@ impl Exhaustion<'_> {
             (0..count).map(|actor| window_and_transfer(problem, cores, actor, self.block)).unzip();
         let load = |core| (0..count).filter(|&actor| cores[actor] == core).map(|actor| windows[actor]).sum::<i64>();
         let loads: Vec<i64> = (0..problem.cores).map(load).filter(|&load| load > 0).collect();
-        if loads.len() > self.most_cores || loads.iter().any(|&load| load > period) {
+        let slow = (0..count).any(|actor| windows[actor] + transfers[actor] > period);
+        if slow || loads.len() > self.most_cores || loads.iter().any(|&load| load > period) {
             return false;
         }
         // `gap[a][b]` is the least time from a's start to b's. The last row and column stand for cycle 0.

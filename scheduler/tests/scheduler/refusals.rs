@@ -79,7 +79,7 @@ fn a_stream_too_wide_for_the_network() {
     problem.edges.iter_mut().for_each(|edge| edge.words = 400);
     problem.actors[3].pin = Some(1);
     problem.actors[2].pin = Some(0);
-    assert!(matches!(refused(&problem), Refusal::ChannelTooSlow { needed: 1616, available: 1500, .. }));
+    assert!(matches!(refused(&problem), Refusal::ChannelTooSlow { needed: 2636, available: 1500, .. }));
 }
 
 #[test]

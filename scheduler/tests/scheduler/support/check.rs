@@ -63,7 +63,8 @@ impl Unrolled<'_> {
         require(period % actor.period == 0 && period <= actor.max_period.unwrap_or(period), "period: actor", index)?;
         require(problem.block.is_none_or(|block| period == block.lcm(&actor.period)), "block: actor", index)?;
         require(actor.early || start >= 0, "negative start: actor", index)?;
-        require(self.transfers[index] <= period as i64 * self.frame, "slow transfer: actor", index)?;
+        let busy = self.windows[index] + self.transfers[index];
+        require(busy <= period as i64 * self.frame, "slow transfer: actor", index)?;
         let arrival = (period as i64 - 1) * self.frame + problem.machine.input_ready as i64;
         require(!is_input || (arrival..256 * self.frame).contains(&start), "input: actor", index)
     }
