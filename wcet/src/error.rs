@@ -28,7 +28,7 @@ pub enum Cause {
     AmbiguousFunction { name: String, candidates: Vec<String> },
     #[error("this loop has no bound: nothing known limits how often it runs")]
     UnboundedLoop,
-    #[error("this code has no bound within the analysis limit of about 30 million instructions")]
+    #[error("this code runs for too long to analyse, or for ever")]
     TooLong,
     #[error("`{function}` is recursive")]
     Recursion { function: String },

@@ -2,7 +2,7 @@
 
 use sdf_soc::isa::{Condition, Op};
 
-use super::transfer::transfer;
+use super::transfer::{scaled, transfer};
 use super::{Definition, Facts, Merger, Range, Symbols, Test, Value};
 
 /// Arithmetic on one path.
@@ -70,7 +70,11 @@ impl Alu<'_> {
 
     fn approximate(&mut self, op: Op, a: &Value, b: &Value) -> Value {
         let range = transfer(op, self.range(a), self.range(b));
-        self.symbols.fresh(range, a.is_from_stack() || b.is_from_stack())
+        let result = self.symbols.fresh(range, a.is_from_stack() || b.is_from_stack());
+        if range.is_narrow() {
+            self.symbols.define(&result, Definition::Result { op, a: *a, b: *b });
+        }
+        result
     }
 
     fn add(&mut self, a: &Value, b: &Value) -> Value {
@@ -120,9 +124,8 @@ impl Alu<'_> {
 
     /// `dividend * factor >> shift`. If that is a division, notes the range of its remainder.
     fn scale(&mut self, dividend: &Value, factor: u32, shift: u32) -> Value {
-        let (min, max) = self.range(dividend).unsigned();
-        let scaled = |word: u32| ((u64::from(word) * u64::from(factor)) >> shift) as u32;
-        let quotient = self.symbols.fresh(Range::between(scaled(min), scaled(max)), dividend.is_from_stack());
+        let (range, max) = (self.range(dividend), self.range(dividend).unsigned().1);
+        let quotient = self.symbols.fresh(scaled(range, factor, shift), dividend.is_from_stack());
         self.symbols.define(&quotient, Definition::Scaled { dividend: *dividend, factor, shift });
         // With `factor * divisor = 2^shift + excess`, the product overshoots `dividend / divisor` by
         // `dividend * excess / (divisor * 2^shift)`, which leaves the floor alone if it is below `1 / divisor`.
@@ -243,7 +246,7 @@ impl Alu<'_> {
                 Some(Definition::Choice { test, .. }) => [&test.a, &test.b],
                 _ => [operand; 2],
             };
-            value.terms().iter().any(|term| [operand, inner[0], inner[1]].iter().any(|v| v.mentions(term.symbol)))
+            [operand, inner[0], inner[1]].iter().any(|tested| tested.shares_symbol(value))
         })
     }
 }

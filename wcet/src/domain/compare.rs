@@ -3,6 +3,7 @@
 use sdf_soc::isa::Condition;
 
 use super::range::SIGN;
+use super::transfer::{scaled, transfer};
 use super::{Definition, Facts, Range, Symbols, Value};
 
 /// A comparison of two values.
@@ -31,6 +32,32 @@ impl Test {
     /// Adds to `facts` what follows from this outcome. Gives `None` if it cannot happen.
     pub fn assume(&self, outcome: bool, facts: &mut Facts, symbols: &Symbols) -> Option<()> {
         self.assume_within(MAX_DEPTH, outcome, facts, symbols)
+    }
+
+    /// As [`Self::assume`], and narrows what was computed from the operands earlier: compilers often take `min(n, 40)`
+    /// or `n >> 2` first, and guard the loop by a test of `n` afterwards.
+    pub fn follow(&self, outcome: bool, facts: &mut Facts, symbols: &Symbols) -> Option<()> {
+        self.assume(outcome, facts, symbols)?;
+        let mut narrowed = vec![self.a, self.b];
+        for (symbol, definition) in symbols.recent() {
+            if !narrowed.iter().any(|value| definition.depends_on(value)) {
+                continue;
+            }
+            let range = |value| facts.range(value, symbols);
+            let limits = match definition {
+                Definition::Table(_) => continue,
+                Definition::Result { op, a, b } => transfer(*op, range(a), range(b)),
+                Definition::Scaled { dividend, factor, shift } => scaled(range(dividend), *factor, *shift),
+                Definition::Choice { test, yes, no } => match test.decide(facts, symbols) {
+                    Some(outcome) => range(if outcome { yes } else { no }),
+                    None => range(yes).hull(range(no)),
+                },
+            };
+            // The symbol may belong to another path, so a contradiction says nothing about this one.
+            facts.restrict(&(*symbol).into(), limits, symbols);
+            narrowed.push((*symbol).into());
+        }
+        Some(())
     }
 
     fn assume_within(&self, depth: u32, outcome: bool, facts: &mut Facts, symbols: &Symbols) -> Option<()> {

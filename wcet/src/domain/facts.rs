@@ -101,13 +101,13 @@ impl Facts {
     }
 
     /// What holds on both paths.
-    pub fn common(&self, other: &Facts, symbols: &Symbols) -> Facts {
+    pub fn common(&self, other: &Facts) -> Facts {
         let mut common = Facts { pruned_to: self.pruned_to, ..Facts::default() };
-        // A symbol made on one path alone is in no value after the merge, so facts about it do no harm.
-        for fact @ (sum, range) in &self.known {
-            let both = if other.known.contains(fact) { *range } else { range.hull(other.range(sum, symbols)) };
-            if both != Facts::default().range(sum, symbols) {
-                common.set(*sum, both);
+        // Only a sum that both paths know of is kept, so no fact ever ties a symbol to one that another path made.
+        for (sum, range) in &self.known {
+            if let Some((_, theirs)) = other.known.iter().find(|fact| fact.0 == *sum) {
+                common.filter |= bit(sum.terms()[0].symbol);
+                common.known.push((*sum, if range == theirs { *range } else { range.hull(*theirs) }));
             }
         }
         common

@@ -9,6 +9,8 @@ mod facts;
 mod merge;
 mod range;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod value;
 

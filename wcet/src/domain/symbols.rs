@@ -1,5 +1,8 @@
 //! Names for unknown words. A symbol stands for one word for the whole of a run: a loop makes new ones each time round.
 
+use std::collections::VecDeque;
+
+use sdf_soc::isa::Op;
 use sdf_soc::map::DATA_BASE;
 
 use super::{Range, Test, Value};
@@ -28,29 +31,51 @@ impl Symbol {
 pub enum Definition {
     /// It is the word at one of these read-only addresses.
     Table(Range),
+    /// It is the result of an operation.
+    Result { op: Op, a: Value, b: Value },
     /// It is `yes` if the test holds, and otherwise `no`.
     Choice { test: Test, yes: Value, no: Value },
     /// It is `dividend * factor >> shift`, unsigned and without overflow: how compilers divide by a constant.
     Scaled { dividend: Value, factor: u32, shift: u32 },
 }
 
+impl Definition {
+    /// Whether it is computed from any symbol in `value`.
+    pub fn depends_on(&self, value: &Value) -> bool {
+        let any = |inputs: &[&Value]| inputs.iter().any(|input| input.shares_symbol(value));
+        match self {
+            Definition::Table(_) => false,
+            Definition::Result { a, b, .. } => any(&[a, b]),
+            Definition::Choice { test, yes, no } => any(&[&test.a, &test.b, yes, no]),
+            Definition::Scaled { dividend, .. } => any(&[dividend]),
+        }
+    }
+}
+
 /// Definitions are wanted soon after they are made. Forgetting one costs only precision.
 const DEFINITIONS_KEPT: usize = 512;
 const REMAINDERS_KEPT: usize = 8;
+const RECENT_KEPT: usize = 24;
 
 /// Every symbol of one analysis.
 pub struct Symbols {
     /// The range that each had when it was made.
     births: Vec<Range>,
     definitions: Vec<Option<(Symbol, Definition)>>,
+    /// The latest symbols with a definition and a narrow range.
+    recent: VecDeque<Symbol>,
     /// The latest results of `value & mask`.
     remainders: Vec<(Value, u32, Symbol)>,
 }
 
 impl Symbols {
     pub fn new() -> Symbols {
-        let stack = Symbols::addresses(16);
-        Symbols { births: vec![stack, Range::ANY], definitions: vec![None; DEFINITIONS_KEPT], remainders: Vec::new() }
+        Symbols {
+            births: vec![Symbols::addresses(16), Range::ANY],
+            definitions: vec![None; DEFINITIONS_KEPT],
+            recent: VecDeque::new(),
+            remainders: Vec::new(),
+        }
     }
 
     /// Holds every aligned address of data, and shows that pointers into it do not wrap. It is far wider than the
@@ -81,7 +106,16 @@ impl Symbols {
     pub fn define(&mut self, fresh: &Value, definition: Definition) {
         if let [term] = fresh.terms() {
             self.definitions[term.symbol.index() % DEFINITIONS_KEPT] = Some((term.symbol, definition));
+            if self.birth(term.symbol).is_narrow() {
+                self.recent.truncate(RECENT_KEPT - 1);
+                self.recent.push_front(term.symbol);
+            }
         }
+    }
+
+    /// The latest definitions of what may be a count or an index, oldest first.
+    pub fn recent(&self) -> impl Iterator<Item = &(Symbol, Definition)> {
+        self.recent.iter().rev().filter_map(|symbol| self.definitions[symbol.index() % DEFINITIONS_KEPT].as_ref())
     }
 
     /// The definition of the only symbol in `value`.
@@ -101,6 +135,7 @@ impl Symbols {
         }
         let symbol = self.add(Range::between(0, mask), value.is_from_stack());
         self.remainders.push((*value, mask, symbol));
+        self.define(&symbol.into(), Definition::Result { op: Op::And, a: *value, b: mask.into() });
         symbol.into()
     }
 

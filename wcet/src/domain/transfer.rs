@@ -43,6 +43,11 @@ pub fn transfer(op: Op, a: Range, b: Range) -> Range {
     }
 }
 
+/// The range of `word * factor >> shift`, unsigned, for a `shift` from 32 to 63.
+pub fn scaled(words: Range, factor: u32, shift: u32) -> Range {
+    product(unsigned(words), (factor.into(), factor.into()), shift)
+}
+
 /// The least and the greatest integer that a word can stand for.
 type Limits = (i64, i64);
 

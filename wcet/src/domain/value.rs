@@ -62,6 +62,10 @@ impl Value {
         self.terms().iter().any(|term| term.symbol == symbol)
     }
 
+    pub fn shares_symbol(&self, other: &Value) -> bool {
+        self.terms().iter().any(|term| other.mentions(term.symbol))
+    }
+
     /// The `x` of a value that is `sp + x`, where `sp` is the stack pointer at entry.
     pub fn stack_offset(&self) -> Option<Value> {
         let (first, rest) = self.terms().split_first()?;

@@ -12,19 +12,21 @@ pub struct Agenda {
     pub waiting: Vec<(usize, Box<State>)>,
     /// The loops that are under way, the innermost last.
     pub loops: Vec<Loop>,
+    /// Edges that paths have taken and the graph lacks.
+    pub new_edges: Vec<(u32, u32)>,
     /// The paths that have returned.
     pub returned: Option<Box<State>>,
 }
 
 impl Agenda {
     pub fn new(graph: Rc<Graph>) -> Agenda {
-        Agenda { graph, waiting: Vec::new(), loops: Vec::new(), returned: None }
+        Agenda { graph, waiting: Vec::new(), loops: Vec::new(), new_edges: Vec::new(), returned: None }
     }
 
-    /// Takes the earliest path.
+    /// Takes the earliest path, unless the graph has proved incomplete.
     #[inline]
     pub fn next(&mut self) -> Option<(usize, Box<State>)> {
-        let (position, state) = self.waiting.pop()?;
+        let (position, state) = self.waiting.pop().filter(|_| self.new_edges.is_empty())?;
         while self.loops.pop_if(|innermost| innermost.end < position).is_some() {}
         Some((position, state))
     }
@@ -35,11 +37,5 @@ impl Agenda {
             self.loops.push(Loop::new(end, self.graph.block(end).first));
         }
         self.loops.last_mut().expect("there is one now")
-    }
-
-    /// Where a path waits that goes from the block at `position` to `target`, if the graph has that edge.
-    #[inline]
-    pub fn destination(&self, position: usize, target: u32) -> Option<usize> {
-        self.graph.block(position).edges.iter().find(|edge| edge.0 == target).map(|edge| edge.1)
     }
 }

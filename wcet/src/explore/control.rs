@@ -69,7 +69,7 @@ impl Explorer<'_> {
         state.last_branch = Some(address);
         let other = outcome.is_none().then(|| state.clone());
         let mut follow = |mut state: Box<State>, taken: bool| {
-            if outcome.is_some() || test.assume(taken, &mut state.facts, &self.machine.symbols).is_some() {
+            if outcome.is_some() || test.follow(taken, &mut state.facts, &self.machine.symbols).is_some() {
                 self.issue(&mut state, instruction, address, taken);
                 self.go(agenda, position, if taken { target } else { address + 4 }, state);
             }
@@ -90,14 +90,12 @@ impl Explorer<'_> {
         state: Box<State>,
     ) -> Outcome {
         let (address, caller) = (agenda.graph.block(position).last, *self.current());
-        let is_call = |&target: &u32| links || self.graphs.is_tail_call(caller.entry, target);
-        let (callees, labels): (Vec<u32>, Vec<u32>) = targets.into_iter().partition(is_call);
-        let mut position = self.add_edges(agenda, position, &labels);
-        let mut copies = std::iter::repeat_n(state, labels.len() + callees.len());
-        for (label, state) in labels.into_iter().zip(&mut copies) {
-            self.go(agenda, position, label, state);
-        }
-        for (entry, state) in callees.into_iter().zip(copies) {
+        let copies = std::iter::repeat_n(state, targets.len());
+        for (entry, state) in targets.into_iter().zip(copies) {
+            if !links && !self.graphs.is_tail_call(caller.entry, entry) {
+                self.go(agenda, position, entry, state);
+                continue;
+            }
             let depth =
                 calls::check(&self.calls, entry, self.machine.image).and_then(|()| self.machine.stack_depth(&state));
             let depth = depth.map_err(|cause| self.fault(cause, address, state.last_branch))?;
@@ -108,10 +106,7 @@ impl Explorer<'_> {
                 self.call(Call { entry, site: Some(address), is_tail: !links, return_address, depth }, state)?;
             self.longest_loop = outside;
             match returned {
-                Some(state) if links => {
-                    position = self.add_edges(agenda, position, &[address + 4]);
-                    self.go(agenda, position, address + 4, state);
-                }
+                Some(state) if links => self.go(agenda, position, address + 4, state),
                 Some(state) => self.leave(agenda, state),
                 None => {}
             }

@@ -79,11 +79,12 @@ impl<'a> Graphs<'a> {
         Rc::clone(&self.made[&entry])
     }
 
-    /// Remakes a function's graph with more edges.
-    pub fn extend(&mut self, entry: u32, from: u32, targets: &[u32]) -> Rc<Graph> {
-        self.found.entry((entry, from)).or_default().extend(targets);
+    /// Adds edges, each from an instruction to an address, to a function's graph.
+    pub fn extend(&mut self, entry: u32, edges: &[(u32, u32)]) {
+        for &(from, to) in edges {
+            self.found.entry((entry, from)).or_default().insert(to);
+        }
         self.made.remove(&entry);
-        self.get(entry)
     }
 
     /// Whether a jump from the function at `entry` to `target` leaves it for another.

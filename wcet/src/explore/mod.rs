@@ -86,12 +86,8 @@ impl<'a> Explorer<'a> {
         let mut is_returning = false;
         while let Some(&call) = self.calls.last() {
             if !is_returning {
-                let mut agenda = Agenda::new(self.graphs.get(call.entry));
-                let position = agenda.graph.position(address);
-                self.go(&mut agenda, position, address + 4, state);
-                let Some(returned) = self.run(agenda)? else { return Ok(None) };
+                let Some(returned) = self.run(Some(address), &state)? else { return Ok(None) };
                 state = returned;
-                state.leave_function();
             }
             self.calls.pop();
             (address, is_returning) = (call.site.unwrap_or(address), call.is_tail);
@@ -100,34 +96,49 @@ impl<'a> Explorer<'a> {
     }
 
     fn call(&mut self, call: Call, mut state: Box<State>) -> Outcome<Option<Box<State>>> {
-        let mut agenda = Agenda::new(self.graphs.get(call.entry));
         state.enter_function();
-        agenda.waiting.push((0, state));
         self.calls.push(call);
-        let mut returned = self.run(agenda)?;
+        let returned = self.run(None, &state)?;
         self.calls.pop();
-        returned.iter_mut().for_each(|state| state.leave_function());
         Ok(returned)
     }
 
-    fn run(&mut self, mut agenda: Agenda) -> Outcome<Option<Box<State>>> {
+    /// Runs the current function from its entry or from just `after` an address, and gives the paths that return.
+    /// Starts again whenever a path finds a new edge, because the order of the blocks may then be wrong.
+    fn run(&mut self, after: Option<u32>, start: &State) -> Outcome<Option<Box<State>>> {
+        let entry = self.current().entry;
+        loop {
+            let (mut agenda, state) = (Agenda::new(self.graphs.get(entry)), Box::new(start.clone()));
+            match after.map(|address| (agenda.graph.position(address), address + 4)) {
+                Some((position, next)) => self.go(&mut agenda, position, next, state),
+                None => agenda.waiting.push((0, state)),
+            }
+            self.drain(&mut agenda)?;
+            if agenda.new_edges.is_empty() {
+                agenda.returned.iter_mut().for_each(|state| state.leave_function());
+                return Ok(agenda.returned);
+            }
+            self.work += WORK_PER_MERGE * agenda.graph.stops.len() as u64;
+            self.graphs.extend(entry, &agenda.new_edges);
+        }
+    }
+
+    fn drain(&mut self, agenda: &mut Agenda) -> Outcome {
         while let Some((mut position, state)) = agenda.next() {
             if let Stop::LoopEnd { head } = agenda.graph.stops[position] {
                 let current = agenda.loop_ending(position);
-                if !current.go_round() {
-                    return Err(self.fault(Cause::UnboundedLoop, current.blame, None));
-                }
+                current.go_round().map_err(|cause| self.fault(cause, current.blame, None))?;
                 position = head;
             }
             if self.work + WORK_PER_SYMBOL * self.machine.symbols.count() as u64 > MAX_WORK {
                 let here = (0, agenda.graph.block(position).first, self.calls.len());
-                let (_, address, depth) = self.longest_loop(&agenda).unwrap_or(here);
+                let (_, address, depth) = self.longest_loop(agenda).unwrap_or(here);
                 self.calls.truncate(depth);
                 return Err(self.fault(Cause::TooLong, address, None));
             }
-            self.run_block(&mut agenda, position, state)?;
+            self.run_block(agenda, position, state)?;
         }
-        Ok(agenda.returned)
+        Ok(())
     }
 
     fn longest_loop(&self, agenda: &Agenda) -> Option<(u64, u32, usize)> {
@@ -196,15 +207,10 @@ impl<'a> Explorer<'a> {
     /// Sends a path from the block at `position` to `target`.
     #[inline]
     fn go(&mut self, agenda: &mut Agenda, position: usize, target: u32, state: Box<State>) {
-        let destination = agenda.destination(position, target).unwrap_or_else(|| {
-            let position = self.add_edges(agenda, position, &[target]);
-            agenda.destination(position, target).expect("the edge was just added")
-        });
-        self.wait_at(agenda, destination, state);
-    }
-
-    #[inline]
-    fn wait_at(&mut self, agenda: &mut Agenda, position: usize, state: Box<State>) {
+        let block = agenda.graph.block(position);
+        let Some(&(_, position)) = block.edges.iter().find(|edge| edge.0 == target) else {
+            return agenda.new_edges.push((block.last, target));
+        };
         let index = agenda.waiting.partition_point(|other| other.0 > position);
         match agenda.waiting.get_mut(index) {
             Some((other, earlier)) if *other == position => self.merge(earlier, &state),
@@ -215,22 +221,6 @@ impl<'a> Explorer<'a> {
     fn merge(&mut self, state: &mut State, other: &State) {
         self.work += WORK_PER_MERGE + state.stack.page_count() as u64;
         state.merge(other, &mut self.machine.symbols);
-    }
-
-    /// Makes sure of edges from the block at `position` to `targets`, and gives that block's position afterwards.
-    fn add_edges(&mut self, agenda: &mut Agenda, position: usize, targets: &[u32]) -> usize {
-        if targets.iter().all(|&target| agenda.destination(position, target).is_some()) {
-            return position;
-        }
-        let from = agenda.graph.block(position).last;
-        let extended = self.graphs.extend(self.current().entry, from, targets);
-        let old = std::mem::replace(&mut agenda.graph, extended);
-        self.work += WORK_PER_MERGE * old.stops.len() as u64;
-        agenda.loops.clear();
-        for (position, state) in std::mem::take(&mut agenda.waiting) {
-            self.wait_at(agenda, agenda.graph.position(old.block(position).first), state);
-        }
-        agenda.graph.position(from)
     }
 
     fn current(&self) -> &Call {

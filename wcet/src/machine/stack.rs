@@ -45,6 +45,12 @@ impl Cell {
     fn overlaps(&self, first: i32, last: i32) -> bool {
         self.offset <= last && first < self.offset + i32::from(self.bytes)
     }
+
+    /// A cell for each byte of a constant.
+    fn known_bytes(&self) -> impl Iterator<Item = Cell> + use<> {
+        let bytes = self.value.constant().into_iter().flat_map(u32::to_le_bytes).take(self.bytes.into());
+        bytes.zip(self.offset..).map(|(byte, offset)| Cell { offset, bytes: 1, saved: false, value: u32::from(byte).into() })
+    }
 }
 
 impl Stack {
@@ -57,8 +63,10 @@ impl Stack {
         match page.cells.iter_mut().find(|old| (old.offset, old.bytes) == (cell.offset, cell.bytes)) {
             Some(old) => *old = cell,
             None => {
-                page.cells.retain(|old| !old.overlaps(cell.offset, cell.offset + i32::from(cell.bytes) - 1));
-                page.cells.push(cell);
+                let last = cell.offset + i32::from(cell.bytes) - 1;
+                let hit: Vec<_> = page.cells.extract_if(.., |old| old.overlaps(cell.offset, last)).collect();
+                let spared = hit.iter().flat_map(Cell::known_bytes).filter(|byte| !byte.overlaps(cell.offset, last));
+                page.cells.extend(spared.chain([cell]));
             }
         }
         if cell.value.is_from_stack() {
@@ -76,7 +84,7 @@ impl Stack {
         }
         let word = (offset..offset + i32::from(bytes)).rev().try_fold(0, |word, at| {
             let cell = cells.iter().find(|cell| cell.overlaps(at, at))?;
-            Some(word << 8 | cell.value.constant()? >> (8 * (at - cell.offset)) & 0xff)
+            Some(word << 8 | cell.known_bytes().find(|byte| byte.offset == at)?.value.offset)
         });
         word.map(Value::from)
     }

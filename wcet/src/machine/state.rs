@@ -112,7 +112,7 @@ impl State {
 
     /// Makes this stand for the paths of `other` too.
     pub fn merge(&mut self, other: &State, symbols: &mut Symbols) {
-        let mut facts = self.facts.common(&other.facts, symbols);
+        let mut facts = self.facts.common(&other.facts);
         let mut merger = Merger::new([&self.facts, &other.facts], &mut facts, symbols, None);
         for (mine, theirs) in self.registers.iter_mut().zip(&other.registers).filter(|(mine, theirs)| *mine != *theirs)
         {
