@@ -25,6 +25,10 @@ pub use kernel::{Io, Kernel, MAX_CHANNELS, MAX_PORTS, State};
 pub use sample::Sample;
 pub use sram::Sram;
 
+/// The tag of the wait that ends booting. Jobs have the tags below it.
+#[doc(hidden)]
+pub const BOOT_TAG: u32 = 2047;
+
 /// This crate's source files, which the tool compiles into firmware.
 #[doc(hidden)]
 #[cfg(not(target_os = "none"))]

@@ -11,3 +11,14 @@ pub mod isa;
 pub mod map;
 pub mod noc;
 pub mod timing;
+
+/// The source files that firmware needs, which the tool compiles into it.
+#[doc(hidden)]
+#[cfg(feature = "std")]
+pub const SOURCES: &[(&str, &str)] = &[
+    ("src/isa.rs", include_str!("isa.rs")),
+    ("src/lib.rs", include_str!("lib.rs")),
+    ("src/map.rs", include_str!("map.rs")),
+    ("src/noc.rs", include_str!("noc.rs")),
+    ("src/timing.rs", include_str!("timing.rs")),
+];

@@ -3,11 +3,9 @@
 use sdf_soc::map::{custom, register};
 
 use super::tile;
+use crate::BOOT_TAG;
 
-/// The tag of the wait that ends booting.
-const BOOT_TAG: i32 = 2047;
-
-// Every core reads the counter in its first cycle, so all agree on when reset was. The linker script pads .bss to whole
+// Every core reads the counter in its first cycle, so all agree on when reset was. The linker script pads sections to whole
 // turns of the clearing loop.
 core::arch::global_asm!(
     ".section .text.start, \"ax\"",
@@ -16,14 +14,15 @@ core::arch::global_asm!(
     "_start:",
     ".insn i {opcode}, {read}, a0, zero, {cycle}",
     "la sp, __stack_top",
-    "la t0, __zero_start",
-    "la t1, __zero_end",
+    ".irp section, bss, outbox",
+    "la t0, __\\section\\()_start",
+    "la t1, __\\section\\()_end",
     "j 3f",
-    "2: .irp offset, 0, 4, 8, 12, 16, 20, 24, 28",
-    "sw zero, \\offset(t0)",
-    ".endr",
+    "2: sw zero, 0(t0); sw zero, 4(t0); sw zero, 8(t0); sw zero, 12(t0)",
+    "sw zero, 16(t0); sw zero, 20(t0); sw zero, 24(t0); sw zero, 28(t0)",
     "addi t0, t0, 32",
     "3: bne t0, t1, 2b",
+    ".endr",
     "j run",
     ".size _start, . - _start",
     opcode = const custom::I_TYPE,
@@ -41,7 +40,7 @@ fn trap(_: &core::panic::PanicInfo) -> ! {
 /// What a tile sets up before its first job.
 pub struct Setup {
     /// The SRAM words to clear, as start and end addresses.
-    pub clear_sram: (usize, usize),
+    pub clear_sram: &'static [(usize, usize)],
     /// The slot table, or nothing if the tile never sends.
     pub slots: &'static [i32],
     /// The words in a transfer, for each DMA channel.
@@ -55,8 +54,8 @@ pub struct Setup {
 /// Sets the tile up, and starts its slot counter in the same cycle as every other tile's.
 #[inline(always)]
 pub fn boot(reset: u32, setup: &Setup) {
-    for address in setup.clear_sram.0..setup.clear_sram.1 {
-        tile::sram_store(address, 0);
+    for &(start, end) in setup.clear_sram {
+        (start..end).for_each(|address| tile::sram_store(address, 0));
     }
     for (slot, &entry) in setup.slots.iter().enumerate() {
         tile::write::<{ register::NOC_SLOT }>(slot as u32, entry);

@@ -7,6 +7,8 @@ mod executor;
 mod ring;
 pub(crate) mod tile;
 
+pub use core::mem::MaybeUninit;
+
 pub use actor::{Actor, Design};
 pub use audio::{Adc, Dac};
 pub use boot::{Setup, boot};

@@ -62,7 +62,7 @@ pub unsafe fn send<const CHANNEL: u32>(from: *const crate::Sample, to: usize) {
 
 /// Stalls until `cycle`.
 #[inline(always)]
-pub fn wait<const TAG: i32>(cycle: u32) {
+pub fn wait<const TAG: u32>(cycle: u32) {
     // SAFETY: it only takes time.
     unsafe {
         asm!(".insn i {}, {}, zero, {}, {}", const custom::I_TYPE, const custom::WAIT, in(reg) cycle, const TAG,

@@ -1,0 +1,93 @@
+//! Turns a schedule into a plan: each core's loop, the network's slots, SRAM addresses and the boot time.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use sdf_design::network::Network;
+use sdf_scheduler::Schedule;
+use sdf_soc::map::{DATA_BYTES, TILES_PER_SRAM};
+use sdf_soc::noc::{DMA_CHANNELS, MAX_SLOTS};
+use sdf_soc::timing::Class;
+use sdf_tdm::Demand;
+
+use super::{problem, rings};
+use crate::expand::Expanded;
+use crate::plan::{self, Core, Cycles, Job, Plan, Transfer, Visit};
+
+pub fn lay_out(expanded: &Expanded, schedule: &Schedule) -> Result<Plan, sdf_tdm::Error> {
+    let network = &expanded.network;
+    let mut plan = Plan {
+        clock: problem::clock(network),
+        grid: problem::grid(expanded),
+        jobs: jobs(network, schedule),
+        cores: Vec::new(),
+        rings: Vec::new(),
+        transfers: Vec::new(),
+        noc_period: 1,
+        ready: 0,
+        first_frame: 0,
+        latency: schedule.latency,
+    };
+    plan.cores = schedule.cores.iter().map(|core| core_loop(&plan, core)).collect();
+    (plan.noc_period, plan.transfers) = transfers(network, schedule, &plan)?;
+    plan.rings = rings::rings(network, &plan);
+    plan.ready = boot_cycles(&plan);
+    // From there, the first round has to set up every job and pass over those before the first.
+    let lead = plan.cores.iter().map(|core| 64 + 32 * core.visits.len() as Cycles - core.start).max().unwrap_or(0).max(0);
+    plan.first_frame = ((plan.ready + lead) as u64).div_ceil(plan.clock.cycles_per_frame.into());
+    Ok(plan)
+}
+
+fn jobs(network: &Network, schedule: &Schedule) -> Vec<Job> {
+    let mut used = BTreeMap::new();
+    let job = |(actor, job): (&sdf_design::network::Actor, &sdf_scheduler::Job)| {
+        let next: &mut u64 = used.entry(job.core / TILES_PER_SRAM).or_default();
+        let sram = *next..*next + actor.kernel().map_or(0, |kernel| kernel.sram as u64);
+        *next = sram.end;
+        Job { core: job.core, period: job.period, start: job.start, window: job.window as Cycles, sram }
+    };
+    network.actors.iter().zip(&schedule.jobs).map(job).collect()
+}
+
+fn core_loop(plan: &Plan, core: &sdf_scheduler::Core) -> Core {
+    let (round, start) = (plan.cycles(core.round), core.order.iter().map(|&actor| plan.jobs[actor].start).min().unwrap_or(0));
+    let visit = |&actor: &usize| {
+        let job = &plan.jobs[actor];
+        Visit { actor, first_round: ((job.start - start) / round) as u64, every: job.period / core.round, offset: (job.start - start) % round }
+    };
+    let mut visits: Vec<_> = core.order.iter().map(visit).collect();
+    visits.sort_by_key(|visit| (visit.offset, visit.actor));
+    Core { id: core.id, start, round, visits }
+}
+
+fn transfers(network: &Network, schedule: &Schedule, plan: &Plan) -> Result<(usize, Vec<Transfer>), sdf_tdm::Error> {
+    let reads = network.actors.iter().zip(&plan.jobs).flat_map(|(actor, job)| plan::reads(actor).into_iter().map(|read| (read.port, job.core)));
+    let wanted: BTreeSet<_> = reads.filter(|(port, core)| plan.jobs[port.actor].core != *core).collect();
+    let demand = |&(port, to): &(plan::Port, usize)| {
+        let job = &plan.jobs[port.actor];
+        let words = plan::frames_per_run(network, port, job.period) * network.actors[port.actor].outputs[port.port].channels as u64;
+        // It has the time that the scheduler allowed, and must be over before the next run can send again.
+        let interval = schedule.jobs[port.actor].transfer.min((plan.cycles(job.period) - job.window) as u64);
+        Demand { from: job.core, to, words: words.try_into().unwrap_or(u32::MAX), interval }
+    };
+    let demands: Vec<_> = wanted.iter().map(demand).collect();
+    let tdm = sdf_tdm::schedule(plan.grid, &demands)?;
+    let mut channels = vec![0..; plan.grid.tiles()];
+    let transfer = |((&(port, to_core), demand), channel): ((_, &Demand), sdf_tdm::Channel)| Transfer {
+        port,
+        to_core,
+        channel: channels[demand.from].next().unwrap_or_default(),
+        words: demand.words.into(),
+        bound: channel.bound_cycles as Cycles,
+        slots: channel.slots,
+    };
+    Ok((tdm.period, wanted.iter().zip(&demands).zip(tdm.channels).map(transfer).collect()))
+}
+
+/// An allowance for clearing the memories and loading the network's tables. The verifier checks it.
+fn boot_cycles(plan: &Plan) -> Cycles {
+    const LOOP: u64 = 12;
+    let sram = |core: &Core| core.visits.iter().map(|visit| &plan.jobs[visit.actor].sram).map(|words| words.end - words.start).sum();
+    let sram: u64 = plan.cores.iter().map(sram).max().unwrap_or(0);
+    let tables = if plan.transfers.is_empty() { 0 } else { (MAX_SLOTS + DMA_CHANNELS) as u64 };
+    (u64::from(DATA_BYTES) / 32 * LOOP + sram * (u64::from(Class::SramStore.cost().issue) + LOOP / 2) + tables * LOOP + 1000) as Cycles
+}

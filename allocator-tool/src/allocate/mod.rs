@@ -1,0 +1,38 @@
+//! Pass 6: maps actors to cores, schedules the cores and the network, and lays out memory.
+
+mod layout;
+mod problem;
+mod refusal;
+mod rings;
+
+use sdf_scheduler::{Problem, Schedule};
+
+pub use problem::{Costs, natural_period, problem};
+pub use rings::ring_frames;
+
+use crate::diagnostic::Result;
+use crate::expand::Expanded;
+use crate::plan::Plan;
+
+/// How often the allowance for a transfer may grow. It grows by half at least, so this is never reached in practice.
+const MAX_ATTEMPTS: usize = 24;
+
+/// Schedules `problem`, allowing its transfers more time until the network can keep to that.
+pub fn allocate(expanded: &Expanded, problem: &mut Problem) -> Result<(Plan, Schedule)> {
+    let mut attempts = 0;
+    loop {
+        let schedule = sdf_scheduler::schedule(problem).map_err(|refusal| refusal::explain(expanded, problem, &refusal))?;
+        attempts += 1;
+        match layout::lay_out(expanded, &schedule) {
+            Ok(plan) => return Ok((plan, schedule)),
+            Err(sdf_tdm::Error::TooFast { .. } | sdf_tdm::Error::Overloaded { .. }) if attempts < MAX_ATTEMPTS => {
+                problem.machine.channel_fixed += problem.machine.channel_fixed.div_ceil(2);
+                problem.machine.channel_per_word += problem.machine.channel_per_word.div_ceil(2);
+            }
+            Err(error) => {
+                let error = expanded.graph.error_at_setting("cores", None, error.to_string());
+                return Err(error.help("use shorter blocks or fewer `cores`, or `pin` nodes that feed each other to one core"));
+            }
+        }
+    }
+}

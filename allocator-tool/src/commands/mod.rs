@@ -1,0 +1,92 @@
+//! The command line. Each subcommand is a file with its `Args` and a `run`.
+
+mod build;
+mod effects;
+mod sim;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::diagnostic::{Diagnostic, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  sdf-alloc rig.ron                          Build it, and print its report
+  sdf-alloc sim rig.ron -i dry.wav -o wet.wav  Hear the firmware, cycle by cycle
+  sdf-alloc effects Delay                    See an effect's parameters
+
+Exit status: 0 done; 1 the input was refused, or a deadline was missed; 2 wrong usage.";
+
+/// Compiles an audio effect graph to multicore firmware with a proved latency.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES, arg_required_else_help = true, subcommand_negates_reqs = true)]
+#[command(override_usage = "sdf-alloc [OPTIONS] <GRAPH>\n       sdf-alloc <COMMAND>")]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    build: Option<build::Args>,
+    /// Print one JSON object on standard output, and nothing else
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(build::Args),
+    Sim(sim::Args),
+    Effects(effects::Args),
+    /// Print a script that completes this command in your shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Where a command's result goes.
+pub struct Output {
+    pub json: bool,
+    printed: std::cell::Cell<bool>,
+}
+
+impl Output {
+    /// Prints a result, in the form that was asked for.
+    pub fn print(&self, text: impl std::fmt::Display, json: &impl serde::Serialize) -> Result<()> {
+        self.printed.set(true);
+        let text = if self.json { serde_json::to_string_pretty(json).expect("results have only plain keys") + "\n" } else { text.to_string() };
+        match anstream::stdout().write_all(text.as_bytes()) {
+            // A reader such as `head` has had enough.
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Diagnostic::io("write", "standard output".as_ref(), &error)),
+            _ => Ok(()),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let output = Output { json: cli.json, printed: false.into() };
+    let command = match (cli.command, cli.build) {
+        (Some(command), None) => command,
+        (None, Some(args)) => Command::Build(args),
+        _ => Cli::command().error(clap::error::ErrorKind::ArgumentConflict, "give a graph to build, or a command first and then its arguments").exit(),
+    };
+    let Err(error) = run(command, &output) else { return ExitCode::SUCCESS };
+    error.print_as_error();
+    if output.json && !output.printed.get() {
+        _ = output.print("", &error.to_json());
+    }
+    ExitCode::FAILURE
+}
+
+fn run(command: Command, output: &Output) -> Result<()> {
+    match command {
+        Command::Build(args) => build::run(&args, output),
+        Command::Sim(args) => sim::run(&args, output),
+        Command::Effects(args) => effects::run(&args, output),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "sdf-alloc", &mut script);
+            let script = String::from_utf8_lossy(&script);
+            output.print(&script, &serde_json::json!({"script": script}))
+        }
+    }
+}

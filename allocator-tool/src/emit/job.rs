@@ -1,0 +1,221 @@
+//! One actor as a function: it finds its frames in their rings, fires its kernel, and sends the result on.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use sdf_design::network::{Actor, Code, Input, Network, Tap};
+use sdf_runtime::MAX_PORTS;
+use sdf_runtime::control::TICK_FRAMES;
+
+use super::{format, number, rows};
+use crate::plan::{self, Frames, Port, Read};
+
+/// All that a job's code depends on.
+pub struct JobCode<'a> {
+    pub network: &'a Network,
+    pub actor: usize,
+    pub name: String,
+    pub comment: String,
+    pub period: Frames,
+    /// The name of each ring that it reads or writes.
+    pub rings: BTreeMap<Port, String>,
+    pub sends: Vec<Send>,
+    pub sram: u64,
+    /// For `in` and `out`: the audio interface's number for its first frame.
+    pub first_frame: u64,
+}
+
+/// A transfer to a ring on another core.
+pub struct Send {
+    pub port: usize,
+    pub channel: usize,
+    pub address: u64,
+    pub frames: u64,
+}
+
+pub fn function_name(name: &str) -> String {
+    format!("job_{name}")
+}
+
+/// Declares a ring. It is exported, so that the compiler assumes nothing about what is in it.
+pub fn ring(name: &str, frames: u64, width: u64, section: Option<String>) -> TokenStream {
+    let (name, frames, width, section) = (format_ident!("{name}"), number(frames), number(width), section.into_iter());
+    quote! {
+        #[used]
+        #[unsafe(no_mangle)]
+        #(#[unsafe(link_section = #section)])*
+        static #name: Ring<#frames, #width> = Ring::silent();
+    }
+}
+
+/// The parts of a kernel that firmware needs, whatever kind of actor it is.
+struct Kernel<'a> {
+    path: &'a str,
+    fixed: Vec<i32>,
+    table: &'a [i32],
+    memory: usize,
+    sram: usize,
+    blended: bool,
+}
+
+impl JobCode<'_> {
+    pub fn text(&self) -> String {
+        let kernel = self.kernel();
+        let table = format_ident!("TABLE_{}", self.name.to_uppercase());
+        let mut cursors = 0;
+        let mut cursor = || {
+            cursors += 1;
+            let index = number(cursors - 1);
+            quote!(&mut cursors[#index])
+        };
+        let firing = self.firing(&mut cursor);
+        let sends = self.sends(&mut cursor);
+        let firings = plan::firings(self.actor(), self.period);
+        let body = if firings == 1 {
+            quote!(let count = run; #firing)
+        } else {
+            let firings = number(firings);
+            quote!(for firing in 0..opaque(#firings) { let count = run.wrapping_mul(#firings).wrapping_add(firing); #firing })
+        };
+        let function = format_ident!("{}", function_name(&self.name));
+        let path: TokenStream = kernel.path.parse().expect("a type's name is made of tokens");
+        let channels = number(self.actor().outputs.first().map_or(0, |output| output.channels));
+        let (fixed, blended, comment) = (kernel.fixed.iter().map(|&word| number(word)), kernel.blended, &self.comment);
+        let (cursors, memory, sram, sram_words) = (number(cursors), number(kernel.memory), number(self.sram), number(kernel.sram));
+        let table_value = if kernel.table.is_empty() { quote!(&[]) } else { quote!(#table) };
+        let mut text = format(quote! {
+            #[doc = #comment]
+            #[unsafe(no_mangle)]
+            extern "C" fn #function() {
+                const DESIGN: Design = Design {
+                    channels: #channels, fixed: &[#(#fixed),*], table: #table_value, sram: (#sram, #sram_words), blended: #blended,
+                };
+                static ACTOR: Actor<#path, #cursors, #memory> = Actor::zeroed();
+                unsafe {
+                    let (run, cursors) = ACTOR.begin();
+                    #body
+                    #sends
+                }
+            }
+        });
+        if !kernel.table.is_empty() {
+            text += &format!("const {table}: &[i32] = &[\n{}];\n", rows(kernel.table, "    ", ","));
+        }
+        text
+    }
+
+    fn actor(&self) -> &Actor {
+        &self.network.actors[self.actor]
+    }
+
+    fn kernel(&self) -> Kernel<'_> {
+        let plain = |path, fixed, memory| Kernel { path, fixed, table: &[], memory, sram: 0, blended: false };
+        match &self.actor().code {
+            Code::Input => plain("Adc", vec![self.first_frame as i32], 0),
+            Code::Output => plain("Dac", vec![self.first_frame as i32], 0),
+            Code::Listener { fixed, memory } => plain("sdf_runtime::control::Listener", fixed.clone(), *memory),
+            Code::Kernel(code) => Kernel {
+                table: &code.table,
+                sram: code.sram,
+                blended: code.blended,
+                ..plain(&code.path, code.fixed.clone(), code.memory)
+            },
+            Code::Float(_) => unreachable!("only a host graph has float actors, and it has no firmware"),
+        }
+    }
+
+    fn ring(&self, port: Port) -> Ident {
+        format_ident!("{}", self.rings[&port])
+    }
+
+    /// The statements for firing number `count`.
+    fn firing(&self, cursor: &mut impl FnMut() -> TokenStream) -> TokenStream {
+        let actor = self.actor();
+        let mut code = TokenStream::new();
+        let mut inputs = vec![quote!(&[]); MAX_PORTS];
+        for (index, input) in actor.inputs.iter().enumerate() {
+            let name = format_ident!("input{index}");
+            code.extend(self.input(&name, input, cursor));
+            inputs[index] = quote!(#name);
+        }
+        let mut outputs = vec![quote!(&mut []); MAX_PORTS];
+        for (port, output) in actor.outputs.iter().enumerate() {
+            let (name, ring) = (format_ident!("output{port}"), self.ring(Port { actor: self.actor, port }));
+            let (cursor, frames) = (cursor(), number(output.frames));
+            code.extend(quote!(let #name = #ring.tap(#cursor, count, #frames, 0).frames_mut();));
+            outputs[port] = quote!(#name);
+        }
+        let (find_live, live) = self.live();
+        quote!(#code #find_live ACTOR.fire(&DESIGN, &#live, [#(#inputs),*], [#(#outputs),*]);)
+    }
+
+    fn input(&self, name: &Ident, input: &Input, cursor: &mut impl FnMut() -> TokenStream) -> TokenStream {
+        let mut tap = |read: Read| {
+            let (ring, cursor, frames, delay) = (self.ring(read.port), cursor(), number(read.frames), number(read.delay));
+            quote!(#ring.tap(#cursor, count, #frames, #delay))
+        };
+        if let Some(read) = plan::in_place(self.network, input) {
+            let tap = tap(read);
+            return quote!(let #name = #tap.frames(););
+        }
+        let mut code = TokenStream::new();
+        let mut taps = BTreeMap::new();
+        let mut sample = |source: &Tap| {
+            let read = Read { port: Port { actor: source.actor, port: source.port }, frames: input.frames, delay: source.delay };
+            let fresh = format_ident!("tap{}", taps.len());
+            let variable = taps.entry(read).or_insert_with(|| {
+                let tap = tap(read);
+                code.extend(quote!(let #fresh = #tap;));
+                fresh
+            });
+            let channel = number(source.channel);
+            quote!(#variable.at(frame, #channel))
+        };
+        let channels = input.channels.iter().map(|taps| match &taps.iter().map(&mut sample).collect::<Vec<_>>()[..] {
+            [only] => only.clone(),
+            several => quote!(Sample::sum(&[#(#several),*])),
+        });
+        let (channels, frames): (Vec<_>, _) = (channels.collect(), number(input.frames));
+        quote! {
+            #code
+            let mut buffer = MaybeUninit::uninit();
+            let #name = gather::<#frames, _>(&mut buffer, #[inline(always)] |frame| [#(#channels),*]);
+        }
+    }
+
+    /// The statements that fetch the live words, and the array that they make.
+    fn live(&self) -> (TokenStream, TokenStream) {
+        let actor = self.actor();
+        if actor.glides.is_empty() {
+            return (quote!(), quote!([]));
+        }
+        let (period, tick_frames) = (number(self.period), number(TICK_FRAMES));
+        let (numerator, denominator) = (number(*actor.period.numer()), number(*actor.period.denom()));
+        let one_tick = (TICK_FRAMES as u64).is_multiple_of(self.period) || plan::firings(actor, self.period) == 1;
+        let within = (!one_tick).then(|| quote!(.wrapping_add(firing * #numerator / #denominator)));
+        let mut code = quote!(let tick = run.wrapping_mul(#period) #within / #tick_frames;);
+        let mut words = Vec::new();
+        for (index, port) in plan::glide_ports(actor).enumerate() {
+            let (name, ring) = (format_ident!("live{index}"), self.ring(port));
+            code.extend(quote!(let #name = #ring.held(tick);));
+            words.extend((0..self.network.actors[port.actor].outputs[0].channels).map(number).map(|word| quote!(#name[#word])));
+        }
+        (code, quote!([#(#words),*]))
+    }
+
+    fn sends(&self, cursor: &mut impl FnMut() -> TokenStream) -> TokenStream {
+        let mut code = TokenStream::new();
+        for sends in self.sends.chunk_by(|a, b| a.port == b.port) {
+            let port = Port { actor: self.actor, port: sends[0].port };
+            let (ring, own, frames) = (self.ring(port), cursor(), number(plan::frames_per_run(self.network, port, self.period)));
+            code.extend(quote!(let written = #ring.tap(#own, run, #frames, 0);));
+            for send in sends {
+                let (channel, far, frames) = (number(send.channel), cursor(), number(send.frames));
+                let address: TokenStream = format!("{:#x}", send.address).parse().expect("a number is a token");
+                code.extend(quote!(written.send::<#channel>(#far, run, #address, #frames);));
+            }
+        }
+        code
+    }
+}

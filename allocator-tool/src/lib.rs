@@ -1,1 +1,0 @@
-//! Compiles an audio effect graph to multicore firmware with a proved latency.
