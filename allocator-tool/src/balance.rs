@@ -62,7 +62,8 @@ pub fn dataflow(graph: &Graph) -> sdf_dataflow::Graph {
 fn unequal_ends(graph: &Graph, ratio: Ratio<u64>) -> Diagnostic {
     let last = graph.edges.iter().find(|edge| edge.to.vertex == Vertex::Out).unwrap_or(&graph.edges[0]);
     let steps = [("Upsample", *ratio.denom()), ("Downsample", *ratio.numer())];
-    let steps: Vec<_> = steps.iter().filter(|step| step.1 > 1).map(|(name, factor)| format!("{name}(factor: {factor})")).collect();
+    let steps: Vec<_> =
+        steps.iter().filter(|step| step.1 > 1).map(|(name, factor)| format!("{name}(factor: {factor})")).collect();
     graph
         .source
         .error(&last.span, format!("the rates do not balance: `out` gets {ratio} frames for each frame of `in`"))

@@ -24,23 +24,28 @@ pub struct Bounds {
 /// Bounds each actor at its period in `periods`.
 pub fn bound(expanded: &Expanded, toolchain: &Toolchain, periods: &[Frames]) -> Result<Vec<Bounds>> {
     let user_files = &expanded.graph.catalogue.user_files;
-    let probes: Vec<_> = periods.iter().enumerate().map(|(actor, &period)| Probe::new(&expanded.network, actor, period)).collect();
+    let probes: Vec<_> =
+        periods.iter().enumerate().map(|(actor, &period)| Probe::new(&expanded.network, actor, period)).collect();
     let context = (toolchain.key(&probe_program(&[], user_files)), env!("CARGO_PKG_VERSION"));
     let key = |probe: &Probe| fingerprint(&(&context, probe));
     let distinct: BTreeSet<_> = probes.iter().collect();
-    let mut known: BTreeMap<_, Bounds> = distinct.iter().filter_map(|&probe| Some((probe, toolchain.cache().recall(&key(probe))?))).collect();
+    let mut known: BTreeMap<_, Bounds> =
+        distinct.iter().filter_map(|&probe| Some((probe, toolchain.cache().recall(&key(probe))?))).collect();
     let unknown: Vec<_> = distinct.into_iter().filter(|probe| !known.contains_key(probe)).collect();
     let _progress = Progress::short("Bounding the effects");
     // Starting the compiler costs as much as a few probes.
     let batches = parallel::threads().min(unknown.len().div_ceil(4));
-    let batches: Vec<Vec<_>> = (0..batches).map(|first| unknown.iter().copied().skip(first).step_by(batches).collect()).collect();
+    let batches: Vec<Vec<_>> =
+        (0..batches).map(|first| unknown.iter().copied().skip(first).step_by(batches).collect()).collect();
     let analyse = |batch: &Vec<&Probe>| -> Result<Vec<Bounds>> {
         let elf = toolchain.elf(&probe_program(batch, user_files))?;
         let program = sdf_wcet::Program::parse(&elf).map_err(|error| Diagnostic::new(error.to_string()))?;
         let sizes = symbols(&elf);
         let one = |(index, &probe): (usize, &&Probe)| {
             let function = Probe::function(index);
-            let bound = program.bound(&function).map_err(|error| explain(expanded, probes.iter().position(|own| own == probe), &error))?;
+            let bound = program
+                .bound(&function)
+                .map_err(|error| explain(expanded, probes.iter().position(|own| own == probe), &error))?;
             let code_bytes = sizes.get(&function).map_or(0, |symbol| symbol.end - symbol.start);
             Ok(Bounds { cycles: bound.cycles, code_bytes, stack_bytes: bound.stack_bytes.into() })
         };
@@ -58,7 +63,9 @@ pub fn bound(expanded: &Expanded, toolchain: &Toolchain, periods: &[Frames]) -> 
 /// The addresses that each symbol of an ELF covers.
 pub fn symbols(elf: &[u8]) -> BTreeMap<String, std::ops::Range<u64>> {
     let Ok(file) = object::read::elf::ElfFile32::<object::LittleEndian>::parse(elf) else { return BTreeMap::new() };
-    let entry = |symbol: object::read::elf::ElfSymbol32<_>| Some((symbol.name().ok()?.into(), symbol.address()..symbol.address() + symbol.size()));
+    let entry = |symbol: object::read::elf::ElfSymbol32<_>| {
+        Some((symbol.name().ok()?.into(), symbol.address()..symbol.address() + symbol.size()))
+    };
     file.symbols().filter_map(entry).collect()
 }
 
@@ -66,7 +73,11 @@ pub fn symbols(elf: &[u8]) -> BTreeMap<String, std::ops::Range<u64>> {
 pub fn explain(expanded: &Expanded, actor: Option<usize>, error: &sdf_wcet::Error) -> Diagnostic {
     let graph = &expanded.graph;
     let own_line = error.locations.iter().find_map(|location| {
-        let file = graph.catalogue.user_files.iter().find(|file| location.file.as_ref().is_some_and(|path| file.is_at(path)))?;
+        let file = graph
+            .catalogue
+            .user_files
+            .iter()
+            .find(|file| location.file.as_ref().is_some_and(|path| file.is_at(path)))?;
         Some((&file.source, file.source.line(location.line? as usize)))
     });
     let subject = actor.map_or("the firmware".into(), |actor| format!("`{}`", expanded.network.actors[actor].name));

@@ -19,7 +19,9 @@ const DEFAULT_SAMPLE_RATE: u32 = 48_000;
 /// Parses and checks a graph, compiling the user's effects if it has any.
 pub fn graph(path: &Path) -> Result<Graph> {
     let file = parse::parse(Source::new(path, &sdf_files::read_text_up_to(path, MAX_GRAPH_BYTES)?))?;
-    let read = |name: &parse::Name| Source::read(&beside(path, &name.text)).map_err(|error| error.at(&file.source, &name.span));
+    let read = |name: &parse::Name| {
+        Source::read(&beside(path, &name.text)).map_err(|error| error.at(&file.source, &name.span))
+    };
     let sources = file.effect_files.iter().map(read).collect::<Result<_>>()?;
     let graph = check::check(&file, Catalogue::with_user_files(UserFile::scan_all(sources)?)?)?;
     check::warnings(&graph).for_each(|warning| warning.print_as_warning());
@@ -45,7 +47,8 @@ pub fn expanded(graph: Graph, input_rate: Option<u32>) -> Result<Expanded> {
 /// Every file that a graph is made from, which no output may replace.
 pub fn files_of(graph: &Graph) -> Vec<PathBuf> {
     let values = graph.nodes.iter().flat_map(|node| node.values.values());
-    let named = values.filter_map(|value| if let Value::Path(path) = value { Some(beside(&graph.source.path, path)) } else { None });
+    let named = values
+        .filter_map(|value| if let Value::Path(path) = value { Some(beside(&graph.source.path, path)) } else { None });
     let effects = graph.catalogue.user_files.iter().map(|file| file.source.path.clone());
     named.chain(effects).chain([graph.source.path.clone()]).collect()
 }
@@ -57,7 +60,12 @@ fn read_parameter(kind: &Kind, path: &Path, sample_rate: f64) -> Result<Value> {
     let response = sdf_files::read_response(path, sample_rate.round().max(1.0) as u32)?;
     if let Some(from) = response.resampled_from {
         let taps = [response.taps_in_file, response.channels[0].len()].map(|taps| grouped(taps as u64));
-        eprintln!("note: {}: {} taps at {from} Hz resampled to {} at {sample_rate} Hz", path.display(), taps[0], taps[1]);
+        eprintln!(
+            "note: {}: {} taps at {from} Hz resampled to {} at {sample_rate} Hz",
+            path.display(),
+            taps[0],
+            taps[1]
+        );
     }
     if response.non_finite > 0 {
         let cause = format!("{}: {} taps are NaN or infinite, and count as zero", path.display(), response.non_finite);

@@ -148,7 +148,11 @@ pub fn frames_per_run(network: &Network, port: Port, period: Frames) -> u64 {
 /// What an actor reads, live words apart.
 pub fn reads(actor: &Actor) -> BTreeSet<Read> {
     let of = |input: &Input| {
-        let read = |tap: &sdf_design::network::Tap| Read { port: Port { actor: tap.actor, port: tap.port }, frames: input.frames, delay: tap.delay };
+        let read = |tap: &sdf_design::network::Tap| Read {
+            port: Port { actor: tap.actor, port: tap.port },
+            frames: input.frames,
+            delay: tap.delay,
+        };
         input.channels.iter().flatten().map(read).collect::<Vec<_>>()
     };
     actor.inputs.iter().flat_map(of).collect()
@@ -164,8 +168,16 @@ pub fn glide_ports(actor: &Actor) -> impl Iterator<Item = Port> {
 pub fn in_place(network: &Network, input: &Input) -> Option<Read> {
     let first = *input.channels.first()?.first()?;
     let output = network.actors[first.actor].outputs[first.port];
-    let same = input.channels.iter().enumerate().all(|(channel, taps)| *taps == [sdf_design::network::Tap { channel, ..first }]);
+    let same = input
+        .channels
+        .iter()
+        .enumerate()
+        .all(|(channel, taps)| *taps == [sdf_design::network::Tap { channel, ..first }]);
     let nested = output.frames.is_multiple_of(input.frames) || input.frames.is_multiple_of(output.frames);
     let whole = same && input.channels.len() == output.channels && nested && first.delay.is_multiple_of(input.frames);
-    whole.then_some(Read { port: Port { actor: first.actor, port: first.port }, frames: input.frames, delay: first.delay })
+    whole.then_some(Read {
+        port: Port { actor: first.actor, port: first.port },
+        frames: input.frames,
+        delay: first.delay,
+    })
 }

@@ -32,7 +32,8 @@ impl Progress {
     }
 
     fn styled(bar: ProgressBar, template: &str, what: &str) -> Progress {
-        let style = ProgressStyle::with_template(template).expect("the templates above are valid").progress_chars("=> ");
+        let style =
+            ProgressStyle::with_template(template).expect("the templates above are valid").progress_chars("=> ");
         let bar = bar.with_style(style).with_message(what.to_owned()).with_finish(ProgressFinish::AndClear);
         bar.enable_steady_tick(Duration::from_millis(100));
         Progress(bar)

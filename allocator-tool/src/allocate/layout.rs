@@ -32,7 +32,8 @@ pub fn lay_out(expanded: &Expanded, schedule: &Schedule) -> Result<Plan, sdf_tdm
     plan.rings = rings::rings(network, &plan);
     plan.ready = boot_cycles(&plan);
     // From there, the first round has to set up every job and pass over those before the first.
-    let lead = plan.cores.iter().map(|core| 64 + 32 * core.visits.len() as Cycles - core.start).max().unwrap_or(0).max(0);
+    let lead =
+        plan.cores.iter().map(|core| 64 + 32 * core.visits.len() as Cycles - core.start).max().unwrap_or(0).max(0);
     plan.first_frame = ((plan.ready + lead) as u64).div_ceil(plan.clock.cycles_per_frame.into());
     Ok(plan)
 }
@@ -49,10 +50,16 @@ fn jobs(network: &Network, schedule: &Schedule) -> Vec<Job> {
 }
 
 fn core_loop(plan: &Plan, core: &sdf_scheduler::Core) -> Core {
-    let (round, start) = (plan.cycles(core.round), core.order.iter().map(|&actor| plan.jobs[actor].start).min().unwrap_or(0));
+    let (round, start) =
+        (plan.cycles(core.round), core.order.iter().map(|&actor| plan.jobs[actor].start).min().unwrap_or(0));
     let visit = |&actor: &usize| {
         let job = &plan.jobs[actor];
-        Visit { actor, first_round: ((job.start - start) / round) as u64, every: job.period / core.round, offset: (job.start - start) % round }
+        Visit {
+            actor,
+            first_round: ((job.start - start) / round) as u64,
+            every: job.period / core.round,
+            offset: (job.start - start) % round,
+        }
     };
     let mut visits: Vec<_> = core.order.iter().map(visit).collect();
     visits.sort_by_key(|visit| (visit.offset, visit.actor));
@@ -60,11 +67,16 @@ fn core_loop(plan: &Plan, core: &sdf_scheduler::Core) -> Core {
 }
 
 fn transfers(network: &Network, schedule: &Schedule, plan: &Plan) -> Result<(usize, Vec<Transfer>), sdf_tdm::Error> {
-    let reads = network.actors.iter().zip(&plan.jobs).flat_map(|(actor, job)| plan::reads(actor).into_iter().map(|read| (read.port, job.core)));
+    let reads = network
+        .actors
+        .iter()
+        .zip(&plan.jobs)
+        .flat_map(|(actor, job)| plan::reads(actor).into_iter().map(|read| (read.port, job.core)));
     let wanted: BTreeSet<_> = reads.filter(|(port, core)| plan.jobs[port.actor].core != *core).collect();
     let demand = |&(port, to): &(plan::Port, usize)| {
         let job = &plan.jobs[port.actor];
-        let words = plan::frames_per_run(network, port, job.period) * network.actors[port.actor].outputs[port.port].channels as u64;
+        let words = plan::frames_per_run(network, port, job.period)
+            * network.actors[port.actor].outputs[port.port].channels as u64;
         // It has the time that the scheduler allowed, and must be over before the next run can send again.
         let interval = schedule.jobs[port.actor].transfer.min((plan.cycles(job.period) - job.window) as u64);
         Demand { from: job.core, to, words: words.try_into().unwrap_or(u32::MAX), interval }
@@ -86,8 +98,13 @@ fn transfers(network: &Network, schedule: &Schedule, plan: &Plan) -> Result<(usi
 /// An allowance for clearing the memories and loading the network's tables. The verifier checks it.
 fn boot_cycles(plan: &Plan) -> Cycles {
     const LOOP: u64 = 12;
-    let sram = |core: &Core| core.visits.iter().map(|visit| &plan.jobs[visit.actor].sram).map(|words| words.end - words.start).sum();
+    let sram = |core: &Core| {
+        core.visits.iter().map(|visit| &plan.jobs[visit.actor].sram).map(|words| words.end - words.start).sum()
+    };
     let sram: u64 = plan.cores.iter().map(sram).max().unwrap_or(0);
     let tables = if plan.transfers.is_empty() { 0 } else { (MAX_SLOTS + DMA_CHANNELS) as u64 };
-    (u64::from(DATA_BYTES) / 32 * LOOP + sram * (u64::from(Class::SramStore.cost().issue) + LOOP / 2) + tables * LOOP + 1000) as Cycles
+    (u64::from(DATA_BYTES) / 32 * LOOP
+        + sram * (u64::from(Class::SramStore.cost().issue) + LOOP / 2)
+        + tables * LOOP
+        + 1000) as Cycles
 }

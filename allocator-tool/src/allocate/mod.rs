@@ -21,7 +21,8 @@ const MAX_ATTEMPTS: usize = 24;
 pub fn allocate(expanded: &Expanded, problem: &mut Problem) -> Result<(Plan, Schedule)> {
     let mut attempts = 0;
     loop {
-        let schedule = sdf_scheduler::schedule(problem).map_err(|refusal| refusal::explain(expanded, problem, &refusal))?;
+        let schedule =
+            sdf_scheduler::schedule(problem).map_err(|refusal| refusal::explain(expanded, problem, &refusal))?;
         attempts += 1;
         match layout::lay_out(expanded, &schedule) {
             Ok(plan) => return Ok((plan, schedule)),
@@ -31,7 +32,9 @@ pub fn allocate(expanded: &Expanded, problem: &mut Problem) -> Result<(Plan, Sch
             }
             Err(error) => {
                 let error = expanded.graph.error_at_setting("cores", None, error.to_string());
-                return Err(error.help("use shorter blocks or fewer `cores`, or `pin` nodes that feed each other to one core"));
+                return Err(
+                    error.help("use shorter blocks or fewer `cores`, or `pin` nodes that feed each other to one core")
+                );
             }
         }
     }

@@ -64,7 +64,8 @@ pub fn grid(expanded: &Expanded) -> Grid {
 
 pub fn problem(expanded: &Expanded, costs: &[Costs]) -> Problem {
     let network = &expanded.network;
-    let mut actors: Vec<_> = network.actors.iter().zip(costs).map(|(actor, costs)| job(expanded, actor, costs)).collect();
+    let mut actors: Vec<_> =
+        network.actors.iter().zip(costs).map(|(actor, costs)| job(expanded, actor, costs)).collect();
     for (index, actor) in network.actors.iter().enumerate() {
         for &glide in &actor.glides {
             (actors[glide].early, actors[glide].follows, actors[glide].pin) = (true, Some(index), None);
@@ -85,7 +86,8 @@ pub fn problem(expanded: &Expanded, costs: &[Costs]) -> Problem {
 
 /// First guesses at what the executor and the network cost. The verifier checks the real code, and corrects them.
 fn machine(clock: Clock, grid: Grid) -> Machine {
-    let [alu, taken, jump, wait] = [Class::Alu, Class::BranchTaken, Class::Jump, Class::Wait].map(|class| u64::from(class.cost().issue));
+    let [alu, taken, jump, wait] =
+        [Class::Alu, Class::BranchTaken, Class::Jump, Class::Wait].map(|class| u64::from(class.cost().issue));
     let hops = (grid.width / 2 + grid.height / 2) as u64;
     Machine {
         cycles_per_frame: clock.cycles_per_frame.into(),
@@ -97,7 +99,11 @@ fn machine(clock: Clock, grid: Grid) -> Machine {
         channel_per_word: grid.width as u64 * 2,
         input_ready: ADC_READY.into(),
         output_setup: DAC_SETUP.into(),
-        memory: Memory { code: u64::from(CODE_BYTES) - RESERVE.code, data: u64::from(DATA_BYTES) - RESERVE.data, sram: SRAM_WORDS.into() },
+        memory: Memory {
+            code: u64::from(CODE_BYTES) - RESERVE.code,
+            data: u64::from(DATA_BYTES) - RESERVE.data,
+            sram: SRAM_WORDS.into(),
+        },
         ring_bytes: BANK_BYTES.into(),
     }
 }
@@ -119,7 +125,11 @@ fn job(expanded: &Expanded, actor: &Actor, costs: &Costs) -> sdf_scheduler::Acto
         cost: costs.cycles,
         max_period: Some(longest_transfer.max(1) * period),
         pin: actor.node.and_then(|node| Some(expanded.graph.nodes[node].pin.as_ref()?.0)).or(listens.then_some(0)),
-        memory: Memory { code: costs.code_bytes + DISPATCH_BYTES, data: (data + cursors) as u64 + own_stack, sram: sram as u64 },
+        memory: Memory {
+            code: costs.code_bytes + DISPATCH_BYTES,
+            data: (data + cursors) as u64 + own_stack,
+            sram: sram as u64,
+        },
         early: listens,
         follows: None,
     }
@@ -136,7 +146,10 @@ fn edges(network: &Network) -> Vec<Edge> {
         let mut delays: BTreeMap<usize, [Frames; 2]> = actor.glides.iter().map(|&glide| (glide, [0, 0])).collect();
         for read in plan::reads(actor) {
             let frames = (actor.period * read.delay as u64 / read.frames as u64).to_integer();
-            delays.entry(read.port.actor).and_modify(|[least, most]| (*least, *most) = (frames.min(*least), frames.max(*most))).or_insert([frames; 2]);
+            delays
+                .entry(read.port.actor)
+                .and_modify(|[least, most]| (*least, *most) = (frames.min(*least), frames.max(*most)))
+                .or_insert([frames; 2]);
         }
         for (from, [least, most]) in delays {
             let edge = |delay| Edge { from, to, delay, words: words(&network.actors[from]) };

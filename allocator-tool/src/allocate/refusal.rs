@@ -66,42 +66,68 @@ impl Explainer<'_> {
         let mut actors = actors.to_vec();
         actors.sort_by_key(|&actor| std::cmp::Reverse(per_frame(actor)));
         let (named, rest) = actors.split_at(actors.len().min(MOST_NAMED));
-        let mut terms: Vec<_> = named.iter().map(|&actor| format!("{} {}", self.name(actor), grouped(per_frame(actor)))).collect();
+        let mut terms: Vec<_> =
+            named.iter().map(|&actor| format!("{} {}", self.name(actor), grouped(per_frame(actor)))).collect();
         if !rest.is_empty() {
-            terms.push(format!("{} others {}", rest.len(), grouped(rest.iter().map(|&actor| per_frame(actor)).sum::<u64>())));
+            terms.push(format!(
+                "{} others {}",
+                rest.len(),
+                grouped(rest.iter().map(|&actor| per_frame(actor)).sum::<u64>())
+            ));
         }
         format!("cycles a frame, before any saving from blocks: {}", terms.join(" + "))
     }
 
-    fn memory_full(&self, kind: MemoryKind, core: Option<usize>, actor: usize, needed: u64, available: u64) -> Diagnostic {
+    fn memory_full(
+        &self,
+        kind: MemoryKind,
+        core: Option<usize>,
+        actor: usize,
+        needed: u64,
+        available: u64,
+    ) -> Diagnostic {
         let (graph, network) = (&self.expanded.graph, &self.expanded.network);
-        let [needed, available] = [needed, available].map(|amount| if kind == MemoryKind::Sram { 4 * amount } else { amount });
+        let [needed, available] =
+            [needed, available].map(|amount| if kind == MemoryKind::Sram { 4 * amount } else { amount });
         let place = core.map_or(String::new(), |core| format!(" on core {core}"));
-        let cause = format!("out of memory: {kind}{place} needs {} bytes, and has {}", grouped(needed), grouped(available));
-        let longest = graph.edges.iter().max_by_key(|edge| edge.tokens).filter(|edge| kind != MemoryKind::Sram && 8 * edge.tokens as u64 >= needed / 2);
+        let cause =
+            format!("out of memory: {kind}{place} needs {} bytes, and has {}", grouped(needed), grouped(available));
+        let longest = graph
+            .edges
+            .iter()
+            .max_by_key(|edge| edge.tokens)
+            .filter(|edge| kind != MemoryKind::Sram && 8 * edge.tokens as u64 >= needed / 2);
         if let Some(edge) = longest {
             let error = graph.source.error(&edge.span, cause).note("initial frames are kept in a core's scratchpad");
             return error.help("use fewer, and a `Delay` node for the rest: that keeps its line in the SRAM");
         }
         let name = &network.actors[actor].name;
-        self.at(actor, cause)
-            .note(format!("`{name}` takes the most"))
-            .help(format!("save {} bytes: shorten a delay time or a response, or use fewer channels or nodes", grouped(needed.saturating_sub(available))))
+        self.at(actor, cause).note(format!("`{name}` takes the most")).help(format!(
+            "save {} bytes: shorten a delay time or a response, or use fewer channels or nodes",
+            grouped(needed.saturating_sub(available))
+        ))
     }
 
     fn loop_too_tight(&self, actors: &[usize], edge: usize, cycles: [u64; 2], delay: u64) -> Diagnostic {
         let (graph, network) = (&self.expanded.graph, &self.expanded.network);
         let edge = self.problem.edges[edge];
-        let joins = |end: Vertex, actor: usize| network.actors[actor].node.is_some_and(|node| end == Vertex::Node(node));
+        let joins =
+            |end: Vertex, actor: usize| network.actors[actor].node.is_some_and(|node| end == Vertex::Node(node));
         let written = graph.edges.iter().find(|own| joins(own.from.vertex, edge.from) && joins(own.to.vertex, edge.to));
         let names: Vec<_> = actors.iter().map(|&actor| self.name(actor)).collect();
         let [needed, available] = cycles.map(grouped);
-        let cause = format!("the loop through {} takes {needed} cycles, and its initial frames last {available}", names.join(", "));
+        let cause = format!(
+            "the loop through {} takes {needed} cycles, and its initial frames last {available}",
+            names.join(", ")
+        );
         let Some(written) = written else {
             return self.at(edge.to, cause).help(format!("give the loop {} more initial frames", delay - edge.delay));
         };
         let more = self.expanded.balance.rates(graph, written.from.vertex).1 * delay.saturating_sub(edge.delay);
         let tokens = written.tokens as u64 + more.ceil().to_integer();
-        graph.source.error(&written.span, cause).help(format!("give this edge {tokens} initial frames: `-[{tokens}]->`"))
+        graph
+            .source
+            .error(&written.span, cause)
+            .help(format!("give this edge {tokens} initial frames: `-[{tokens}]->`"))
     }
 }

@@ -93,8 +93,10 @@ impl Sizer<'_> {
         let mut inboxes = BTreeMap::new();
         let ring = |(&(core, port), need): (&(usize, Port), &Need)| {
             let width = self.network.actors[port.actor].outputs[port.port].channels as u64;
-            let frames = if need.glide { need.frames.next_power_of_two() } else { ring_frames(need.frames, need.unit, width) };
-            let mut ring = Ring { port, core, frames, width, place: if need.sent { Place::Outbox } else { Place::Anywhere } };
+            let frames =
+                if need.glide { need.frames.next_power_of_two() } else { ring_frames(need.frames, need.unit, width) };
+            let mut ring =
+                Ring { port, core, frames, width, place: if need.sent { Place::Outbox } else { Place::Anywhere } };
             if self.plan.jobs[port.actor].core != core {
                 let next = inboxes.entry(core).or_insert(u64::from(DATA_BASE));
                 ring.place = Place::Inbox(*next);

@@ -14,8 +14,13 @@ const TOLERANCE: usize = 16;
 
 /// Adds the advice to `error`, if some node has a size and a smaller one fits.
 pub fn advise(expanded: &Expanded, toolchain: &Toolchain, error: Diagnostic) -> Diagnostic {
-    let sized = expanded.designs.iter().enumerate().filter_map(|(node, design)| Some((node, design.expansion.size.as_ref()?)));
-    let Some((node, size)) = sized.max_by_key(|&(node, size)| (expanded.designs[node].expansion.parts.len(), size.amount)) else { return error };
+    let sized =
+        expanded.designs.iter().enumerate().filter_map(|(node, design)| Some((node, design.expansion.size.as_ref()?)));
+    let Some((node, size)) =
+        sized.max_by_key(|&(node, size)| (expanded.designs[node].expansion.parts.len(), size.amount))
+    else {
+        return error;
+    };
     let _progress = Progress::long(&format!("The graph does not fit; finding how many {} would", size.unit));
     let kind = expanded.graph.nodes[node].effect.descriptor.param(&size.param).map(|param| &param.kind);
     let (least, halves_only) = match kind {
@@ -35,14 +40,19 @@ pub fn advise(expanded: &Expanded, toolchain: &Toolchain, error: Diagnostic) -> 
         let middle = low.midpoint(high);
         *(if fits(middle) { &mut low } else { &mut high }) = middle;
     }
-    let (name, [low, now]) = (&expanded.graph.nodes[node].name, [low, size.amount].map(|amount| grouped(amount as u64)));
+    let (name, [low, now]) =
+        (&expanded.graph.nodes[node].name, [low, size.amount].map(|amount| grouped(amount as u64)));
     error.help(format!("{low} {} would fit in `{name}`, which has {now}: see its `{}`", size.unit, size.param))
 }
 
 fn fits(expanded: &Expanded, toolchain: &Toolchain, node: usize, size: &Size, amount: usize) -> bool {
     let mut graph = expanded.graph.clone();
     // These values hold the files' contents, so nothing is read again.
-    graph.nodes.iter_mut().zip(&expanded.designs).for_each(|(node, design)| node.values = design.request.values.clone());
+    graph
+        .nodes
+        .iter_mut()
+        .zip(&expanded.designs)
+        .for_each(|(node, design)| node.values = design.request.values.clone());
     match graph.nodes[node].values.get_mut(&size.param) {
         Some(Value::List(items)) => items.truncate(amount),
         Some(Value::Response(channels)) => channels.iter_mut().for_each(|taps| taps.truncate(amount)),
@@ -50,6 +60,7 @@ fn fits(expanded: &Expanded, toolchain: &Toolchain, node: usize, size: &Size, am
         None => return false,
     }
     graph.settings.max_latency_ms = None;
-    let smaller = expand(graph, expanded.balance.clone(), expanded.network.sample_rate, &mut |_, _, _| Ok(Value::Absent));
+    let smaller =
+        expand(graph, expanded.balance.clone(), expanded.network.sample_rate, &mut |_, _, _| Ok(Value::Absent));
     smaller.map_err(Failure::Other).and_then(|smaller| attempt(&smaller, toolchain)).is_ok()
 }

@@ -88,14 +88,17 @@ fn attempt(expanded: &Expanded, toolchain: &Toolchain) -> Result<Build, Failure>
         allocated = allocate(expanded, &mut problem).map_err(Failure::TooBig)?;
     }
     let error = expanded.graph.error_at_setting("", None, "the verifier rejected the firmware, so none was written");
-    let error = violations.iter().take(8).fold(error, |error, violation| error.note(violation.describe(&expanded.network)));
+    let error =
+        violations.iter().take(8).fold(error, |error, violation| error.note(violation.describe(&expanded.network)));
     Err(Failure::TooBig(error.help("try other `cores`, `block` or `pin` settings, and please report this graph")))
 }
 
 /// Probes the actors and plans with their costs. Blocks are probed only if they may be wanted.
 fn first_plan(expanded: &Expanded, toolchain: &Toolchain) -> Result<(Problem, (Plan, Schedule)), Failure> {
     let natural: Vec<_> = expanded.network.actors.iter().map(natural_period).collect();
-    let probe = |period: &dyn Fn(u64) -> u64| bound(expanded, toolchain, &natural.iter().map(|&own| period(own)).collect::<Vec<_>>());
+    let probe = |period: &dyn Fn(u64) -> u64| {
+        bound(expanded, toolchain, &natural.iter().map(|&own| period(own)).collect::<Vec<_>>())
+    };
     let plan = |costs: &[Costs]| {
         let _progress = Progress::short("Scheduling");
         let mut problem = allocate::problem(expanded, costs);
@@ -105,7 +108,8 @@ fn first_plan(expanded: &Expanded, toolchain: &Toolchain) -> Result<(Problem, (P
         return plan(&probe(&|own| own.lcm(&block.into()))?.into_iter().map(Costs::exact).collect::<Vec<_>>());
     }
     let costs: Vec<_> = probe(&|own| own)?.into_iter().map(Costs::new).collect();
-    let unblocked = plan(&costs).ok().filter(|(_, (plan, _))| plan.jobs.iter().map(|job| job.period).eq(natural.iter().copied()));
+    let unblocked =
+        plan(&costs).ok().filter(|(_, (plan, _))| plan.jobs.iter().map(|job| job.period).eq(natural.iter().copied()));
     if let Some(planned) = unblocked {
         return Ok(planned);
     }
@@ -118,7 +122,8 @@ fn compile(expanded: &Expanded, toolchain: &Toolchain, plan: &Plan, names: &Name
     let one = |core: &_| {
         let program = emit::firmware(&expanded.network, plan, names, core, &expanded.graph.catalogue.user_files);
         let elf = toolchain.elf(&program)?;
-        let facts = verify::facts(&elf, core, names).map_err(|(actor, error)| bound::explain(expanded, actor, &error))?;
+        let facts =
+            verify::facts(&elf, core, names).map_err(|(actor, error)| bound::explain(expanded, actor, &error))?;
         progress.advance(1);
         Ok(Firmware { source: program.main, linker_script: program.linker_script, elf, facts })
     };
@@ -138,7 +143,8 @@ fn correct(problem: &mut Problem, schedule: &Schedule, violations: &[Violation])
             }
             Violation::MemoryFull { core, code, data } => {
                 // What the scheduler thought was free was not.
-                let estimate = schedule.cores.iter().find(|own| own.id == core).map_or(Memory::default(), |own| own.memory);
+                let estimate =
+                    schedule.cores.iter().find(|own| own.id == core).map_or(Memory::default(), |own| own.memory);
                 let (reserved, limit) = (&mut problem.reserved[core], problem.machine.memory);
                 reserved.code += if code > 0 { code + limit.code.saturating_sub(estimate.code) } else { 0 };
                 reserved.data += if data > 0 { data + limit.data.saturating_sub(estimate.data) } else { 0 };
@@ -159,11 +165,19 @@ fn check_latency(expanded: &Expanded, plan: &Plan, schedule: &Schedule) -> Resul
     let ms = frames as f64 * 1000.0 / f64::from(network.sample_rate);
     let Some(limit) = graph.settings.max_latency_ms.filter(|&limit| ms > limit * (1.0 + 1e-12)) else { return Ok(()) };
     let longest_step = schedule.critical_path.iter().max_by_key(|step| step.compute + step.blocking);
-    let most_delay = expanded.designs.iter().enumerate().max_by_key(|(_, design)| design.expansion.delay).map(|(node, _)| node);
-    let culprit = if network.declared_delay as u64 > plan.latency { most_delay } else { longest_step.and_then(|step| network.actors[step.actor].node) };
+    let most_delay =
+        expanded.designs.iter().enumerate().max_by_key(|(_, design)| design.expansion.delay).map(|(node, _)| node);
+    let culprit = if network.declared_delay as u64 > plan.latency {
+        most_delay
+    } else {
+        longest_step.and_then(|step| network.actors[step.actor].node)
+    };
     let cause = format!("the latency is {ms:.4} ms ({} frames), beyond the limit of {limit} ms", grouped(frames));
     let mut error = graph.error_at_setting("max_latency_ms", culprit, cause);
-    error = error.note(format!("{} frames to compute and carry the sound + {} of delay that effects declare", plan.latency, network.declared_delay));
+    error = error.note(format!(
+        "{} frames to compute and carry the sound + {} of delay that effects declare",
+        plan.latency, network.declared_delay
+    ));
     let shorten = culprit.map_or(String::new(), |node| format!(", or shorten what `{}` adds", graph.nodes[node].name));
     Err(error.help(format!("set `max_latency_ms: {}`{shorten}", (ms * 1000.0).ceil() / 1000.0)))
 }
@@ -191,7 +205,8 @@ impl Build {
     pub fn images(&self) -> Result<Vec<Option<Image>>> {
         let mut images = vec![None; self.plan.grid.tiles()];
         for (core, firmware) in self.plan.cores.iter().zip(&self.cores) {
-            let image = Image::from_elf(&firmware.elf).map_err(|error| Diagnostic::new(format!("core {}: {error}", core.id)))?;
+            let image = Image::from_elf(&firmware.elf)
+                .map_err(|error| Diagnostic::new(format!("core {}: {error}", core.id)))?;
             images[core.id] = Some(image);
         }
         Ok(images)

@@ -26,7 +26,8 @@ pub fn default_folder(graph: &Graph) -> PathBuf {
 
 pub fn write(folder: &Path, expanded: &Expanded, build: &Build, report: &Report) -> Result<()> {
     let ids: Vec<_> = build.plan.cores.iter().map(|core| core.id).collect();
-    let mut files: BTreeMap<_, _> = emit::crate_files(&ids).into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
+    let mut files: BTreeMap<_, _> =
+        emit::crate_files(&ids).into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
     for (id, core) in ids.iter().zip(&build.cores) {
         files.insert(format!("core{id}.rs"), core.source.clone().into());
         files.insert(format!("core{id}.x"), core.linker_script.clone().into());
@@ -67,7 +68,9 @@ pub fn replace_files(folder: &Path, files: &BTreeMap<String, Vec<u8>>, inputs: &
     };
     let staged: Vec<_> = staged.into_iter().map(stage).collect::<Result<_>>()?;
     let made_now: BTreeSet<_> = files.keys().map(String::as_str).collect();
-    let record = |names: &BTreeSet<&str>| sdf_files::write_whole(folder.join(LIST), names.iter().map(|name| format!("{name}\n")).collect::<String>());
+    let record = |names: &BTreeSet<&str>| {
+        sdf_files::write_whole(folder.join(LIST), names.iter().map(|name| format!("{name}\n")).collect::<String>())
+    };
     record(&(&made_before | &made_now))?;
     staged.into_iter().try_for_each(WholeFile::commit)?;
     for stale in made_before.difference(&made_now).map(|name| folder.join(name)) {

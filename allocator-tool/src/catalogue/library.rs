@@ -19,11 +19,13 @@ impl Library {
     pub fn build(files: &[UserFile]) -> Result<Library> {
         let toolchain = Toolchain::new(Target::Native)?;
         let _progress = Progress::short("Compiling your effects");
-        let path = toolchain.compile(&Program { main: root(files), linker_script: String::new(), user_files: files })?;
+        let path =
+            toolchain.compile(&Program { main: root(files), linker_script: String::new(), user_files: files })?;
         // SAFETY: the library is the one just compiled, and `root` gives its function this type. What the user's own
         // code does is as trusted as the graph that names it.
         let loaded = unsafe {
-            libloading::Library::new(&path).and_then(|library| Box::leak(Box::new(library)).get(SYMBOL.as_bytes()).map(|serve| *serve))
+            libloading::Library::new(&path)
+                .and_then(|library| Box::leak(Box::new(library)).get(SYMBOL.as_bytes()).map(|serve| *serve))
         };
         loaded.map(Library).map_err(|error| {
             Diagnostic::new(format!("cannot load your compiled effects: {error}"))
@@ -40,15 +42,21 @@ impl Library {
         // SAFETY: both pointers outlive the call.
         unsafe { (self.0)(question.as_ptr(), question.len(), keep, (&raw mut answer).cast()) };
         serde_json::from_slice(&answer).unwrap_or_else(|error| {
-            Err(Problem::new("", format!("the effect's answer cannot be read: {error}"), "keep every number in it finite"))
+            Err(Problem::new(
+                "",
+                format!("the effect's answer cannot be read: {error}"),
+                "keep every number in it finite",
+            ))
         })
     }
 }
 
 fn root(files: &[UserFile]) -> String {
-    let modules: String = files.iter().map(|file| format!("#[path = {:?}] pub mod {};\n", file.relative_path(), file.module)).collect();
+    let modules: String =
+        files.iter().map(|file| format!("#[path = {:?}] pub mod {};\n", file.relative_path(), file.module)).collect();
     let entry = |file: &UserFile, name: &str| format!("Entry::of::<{}::{name}>(),", file.module);
-    let entries: String = files.iter().flat_map(|file| file.effects.iter().map(move |name| entry(file, &name.text))).collect();
+    let entries: String =
+        files.iter().flat_map(|file| file.effects.iter().map(move |name| entry(file, &name.text))).collect();
     format!(
         "use sdf_design::{{expansion::Entry, plugin}};
          {modules}

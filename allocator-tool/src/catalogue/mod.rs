@@ -57,12 +57,14 @@ impl Catalogue {
         }
         let library = Library::build(&files)?;
         let places = files.iter().flat_map(|file| file.effects.iter().map(move |effect| (&file.source, &effect.span)));
-        let descriptors: Vec<Descriptor> = library.ask(&Question::Describe).map_err(|problem| {
-            files[0].source.error(&files[0].source.line(1), problem.cause).help(problem.remedy)
-        })?;
+        let descriptors: Vec<Descriptor> = library
+            .ask(&Question::Describe)
+            .map_err(|problem| files[0].source.error(&files[0].source.line(1), problem.cause).help(problem.remedy))?;
         for (index, (descriptor, (source, span))) in descriptors.into_iter().zip(places).enumerate() {
             if catalogue.get(&descriptor.name, descriptor.operation).is_some() {
-                return Err(source.error(span, format!("there is already an effect `{}`", descriptor.name)).help("rename this one"));
+                return Err(source
+                    .error(span, format!("there is already an effect `{}`", descriptor.name))
+                    .help("rename this one"));
             }
             catalogue.effects.push(Effect { descriptor: Arc::new(descriptor), home: Home::User(library, index) });
         }
@@ -78,7 +80,8 @@ impl Catalogue {
     pub fn find(&self, source: &Source, name: &Name, operation: bool) -> Result<Effect> {
         self.get(&name.text, operation).cloned().ok_or_else(|| {
             let what = if operation { "spectral operation" } else { "effect" };
-            let known = self.effects.iter().map(|effect| &effect.descriptor).filter(|known| known.operation == operation);
+            let known =
+                self.effects.iter().map(|effect| &effect.descriptor).filter(|known| known.operation == operation);
             source
                 .error(&name.span, format!("there is no {what} `{}`", name.text))
                 .suggest(&name.text, known.map(|known| known.name.as_str()))
@@ -88,7 +91,8 @@ impl Catalogue {
 
     /// Designs a node of `effect`, through its spectral operation if it has one.
     pub fn design(&self, effect: &Effect, request: &Request) -> Result<Expansion, Problem> {
-        let operation = request.operation(&effect.descriptor).and_then(|(name, values)| Some((self.get(name, true)?, values)));
+        let operation =
+            request.operation(&effect.descriptor).and_then(|(name, values)| Some((self.get(name, true)?, values)));
         let (designer, values) = operation.unwrap_or((effect, &request.values));
         match designer.home {
             Home::BuiltIn(entry) => (entry.design)(&effect.descriptor, values, request),

@@ -53,7 +53,8 @@ fn effects_in(source: &Source) -> Result<Vec<Name>> {
         let line = source.line(error.span().start().line);
         source.error(&line, format!("this is not valid Rust: {error}")).help("check the brackets and semicolons here")
     })?;
-    let is_effect = |attribute: &syn::Attribute| attribute.path().segments.last().is_some_and(|name| name.ident == "effect");
+    let is_effect =
+        |attribute: &syn::Attribute| attribute.path().segments.last().is_some_and(|name| name.ident == "effect");
     let effects: Vec<_> = (file.items.iter())
         .filter_map(|item| match item {
             syn::Item::Struct(item) if item.attrs.iter().any(is_effect) => Some(&item.ident),

@@ -9,8 +9,8 @@ use crate::diagnostic::{Result, Source, grouped};
 use crate::graph::{Change, Graph, Node, Preset};
 use crate::parse::{GraphFile, Literal, Name, Shape};
 
-pub use value::describe_kind;
 use value::ValueReader;
+pub use value::describe_kind;
 pub use wiring::warnings;
 
 const MAX_NODES: usize = 2000;
@@ -22,7 +22,8 @@ pub fn check(file: &GraphFile, catalogue: Catalogue) -> Result<Graph> {
     let settings = settings::read(file)?;
     let nodes = at_most(source, file.entries("nodes")?, MAX_NODES, "nodes")?;
     let nodes = nodes.iter().map(|(name, value)| node(source, &catalogue, name, value)).collect::<Result<_>>()?;
-    let mut graph = Graph { source: source.clone(), catalogue, settings, nodes, edges: Vec::new(), presets: Vec::new() };
+    let mut graph =
+        Graph { source: source.clone(), catalogue, settings, nodes, edges: Vec::new(), presets: Vec::new() };
     graph.edges = wiring::edges(&graph, file)?;
     for (name, core) in file.entries("pin")? {
         let node = find_node(&graph, source, name)?;
@@ -48,18 +49,28 @@ pub fn change(graph: &Graph, source: &Source, target: &Name, value: &Literal) ->
     let descriptor = &graph.nodes[node].effect.descriptor;
     let param = reader.param(descriptor, &part(param))?;
     if !param.live {
-        let live: Vec<_> = descriptor.params.iter().filter(|param| param.live).map(|param| param.name.as_str()).collect();
+        let live: Vec<_> =
+            descriptor.params.iter().filter(|param| param.live).map(|param| param.name.as_str()).collect();
         return Err(source
             .error(&target.span, format!("`{}` cannot change while running", target.text))
             .note("it fixes a size, a rate or a table that the firmware and its proof depend on")
-            .note(format!("live in {}: {}", descriptor.name, if live.is_empty() { "nothing".into() } else { live.join(", ") }))
+            .note(format!(
+                "live in {}: {}",
+                descriptor.name,
+                if live.is_empty() { "nothing".into() } else { live.join(", ") }
+            ))
             .help("set it on the node, and build again"));
     }
     let (span, value) = (value.span.clone(), reader.value(&param.name, &param.kind, value)?);
     Ok(Change { node, param: param.name.clone(), value, source: source.clone(), span })
 }
 
-fn at_most<'a>(source: &Source, entries: &'a [(Name, Literal)], most: usize, what: &str) -> Result<&'a [(Name, Literal)]> {
+fn at_most<'a>(
+    source: &Source,
+    entries: &'a [(Name, Literal)],
+    most: usize,
+    what: &str,
+) -> Result<&'a [(Name, Literal)]> {
     let Some((name, _)) = entries.get(most) else { return Ok(entries) };
     Err(source.error(&name.span, format!("a graph has at most {} {what}", grouped(most as u64))).help("remove some"))
 }
@@ -73,7 +84,8 @@ fn find_node(graph: &Graph, source: &Source, name: &Name) -> Result<usize> {
 
 fn node(source: &Source, catalogue: &Catalogue, name: &Name, value: &Literal) -> Result<Node> {
     let text = name.text.as_str();
-    if matches!(text, "in" | "out" | "") || text != text.trim() || text.contains(['.', '[', ']']) || text.contains("->") {
+    if matches!(text, "in" | "out" | "") || text != text.trim() || text.contains(['.', '[', ']']) || text.contains("->")
+    {
         return Err(source
             .error(&name.span, format!("a node cannot be called {text:?}"))
             .help("choose a name other than `in` and `out`, with no `.`, `->`, `[`, `]` or space at either end"));

@@ -18,7 +18,8 @@ pub fn read(file: &GraphFile) -> Result<Settings> {
     let source = &file.source;
     let platform = file.field("platform").map_or(Ok(Platform::Board), |name| platform(source, name))?;
     let board = platform == Platform::Board;
-    let mut spans: BTreeMap<_, _> = file.field("platform").map(|name| ("platform", name.span.clone())).into_iter().collect();
+    let mut spans: BTreeMap<_, _> =
+        file.field("platform").map(|name| ("platform", name.span.clone())).into_iter().collect();
     let mut count = |field: &'static str, range| {
         let literal = file.field(field).inspect(|literal| _ = spans.insert(field, literal.span.clone()));
         literal.map(|literal| whole(source, literal, &format!("`{field}`"), range)).transpose()
@@ -72,9 +73,9 @@ pub fn whole(source: &Source, literal: &Literal, what: &str, range: RangeInclusi
         Shape::Number(number) if number.fract() == 0.0 && number >= 0.0 && range.contains(&(number as usize)) => {
             Ok(number as usize)
         }
-        Shape::Number(number) => {
-            Err(source.error(&literal.span, format!("{number} is out of range for {what}")).help(format!("give {wanted}")))
-        }
+        Shape::Number(number) => Err(source
+            .error(&literal.span, format!("{number} is out of range for {what}"))
+            .help(format!("give {wanted}"))),
         _ => Err(literal.expected(source, &wanted)),
     }
 }

@@ -24,9 +24,11 @@ impl ValueReader<'_> {
         for param in &descriptor.params {
             if !values.contains_key(&param.name) {
                 let default = param.default.clone().ok_or_else(|| {
-                    self.source
-                        .error(span, format!("{} needs `{}`", descriptor.name, param.name))
-                        .help(format!("add `{}:` with {}", param.name, describe_kind(&param.kind)))
+                    self.source.error(span, format!("{} needs `{}`", descriptor.name, param.name)).help(format!(
+                        "add `{}:` with {}",
+                        param.name,
+                        describe_kind(&param.kind)
+                    ))
                 })?;
                 values.insert(param.name.clone(), default);
             }

@@ -57,18 +57,25 @@ fn end(graph: &Graph, names: &BTreeMap<&str, Vertex>, stop: &Stop, side: Side, m
         }
         Vertex::In => (&[], &main),
         Vertex::Out => (&main, &[]),
-        Vertex::Node(node) => (&graph.nodes[node].effect.descriptor.inputs, &graph.nodes[node].effect.descriptor.outputs),
+        Vertex::Node(node) => {
+            (&graph.nodes[node].effect.descriptor.inputs, &graph.nodes[node].effect.descriptor.outputs)
+        }
     };
-    let (ports, others, word) = if side == Side::Input { (inputs, outputs, "input") } else { (outputs, inputs, "output") };
+    let (ports, others, word) =
+        if side == Side::Input { (inputs, outputs, "input") } else { (outputs, inputs, "output") };
     if ports.is_empty() {
         let place = if side == Side::Input { "start" } else { "end" };
         return Err(error(format!("`{name}` has no {word}")).help(format!("put it at the {place} of a chain")));
     }
     let port = match &stop.port {
         None => 0,
-        Some(port) => ports.iter().position(|known| known == port).or((mid_chain && others.contains(port)).then_some(0)).ok_or_else(|| {
-            error(format!("`{name}` has no {word} `{port}`")).suggest(port, ports.iter().map(String::as_str))
-        })?,
+        Some(port) => ports
+            .iter()
+            .position(|known| known == port)
+            .or((mid_chain && others.contains(port)).then_some(0))
+            .ok_or_else(|| {
+                error(format!("`{name}` has no {word} `{port}`")).suggest(port, ports.iter().map(String::as_str))
+            })?,
     };
     if stop.channel.is_some_and(|channel| channel >= MAX_WIDTH) {
         return Err(error(format!("a signal has at most {MAX_WIDTH} channels")).help("channels count from 0"));
@@ -93,9 +100,12 @@ fn check_connected(graph: &Graph, file: &GraphFile, edges: &[Edge]) -> Result<()
         let name = &node.name;
         if !heard.contains(&Vertex::Node(index)) {
             let cause = format!("the sound of `{name}` never reaches `out`");
-            return Err(source.error(&node.span, cause).help(format!(r#"connect it, as in "{name} -> out", or remove it"#)));
+            return Err(source
+                .error(&node.span, cause)
+                .help(format!(r#"connect it, as in "{name} -> out", or remove it"#)));
         }
-        let fed = |port| into.get(&Vertex::Node(index)).is_some_and(|edges| edges.iter().any(|edge| edge.to.port == port));
+        let fed =
+            |port| into.get(&Vertex::Node(index)).is_some_and(|edges| edges.iter().any(|edge| edge.to.port == port));
         if let Some((port, label)) = node.effect.descriptor.inputs.iter().enumerate().find(|(port, _)| !fed(*port)) {
             let target = if port == 0 { name.clone() } else { format!("{name}.{label}") };
             let cause = format!("nothing feeds `{target}`");

@@ -34,11 +34,14 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     let chosen: Vec<_> = all.iter().copied().filter(wanted).collect();
     let text = match &args.name {
         Some(name) if chosen.is_empty() => {
-            return Err(Diagnostic::new(format!("there is no effect `{name}`")).suggest(name, all.iter().map(|effect| effect.name.as_str())));
+            return Err(Diagnostic::new(format!("there is no effect `{name}`"))
+                .suggest(name, all.iter().map(|effect| effect.name.as_str())));
         }
         _ if args.markdown => markdown(&chosen),
         Some(_) => chosen.iter().map(|effect| details(effect)).collect::<Vec<_>>().join("\n"),
-        None => table(&["effect", "what it does"], chosen.iter().map(|effect| vec![title(effect), summary(&effect.doc)])),
+        None => {
+            table(&["effect", "what it does"], chosen.iter().map(|effect| vec![title(effect), summary(&effect.doc)]))
+        }
     };
     output.print(text, &json!({"effects": chosen.iter().map(|effect| to_json(effect)).collect::<Vec<_>>()}))
 }
@@ -70,7 +73,11 @@ fn row(param: &Param) -> Vec<String> {
 
 fn ports(effect: &Descriptor) -> String {
     let list = |ports: &[String]| if ports.is_empty() { "none".into() } else { ports.join(", ") };
-    if effect.inputs.len() == 1 && effect.outputs.len() == 1 { String::new() } else { format!("\nInputs: {}. Outputs: {}.\n", list(&effect.inputs), list(&effect.outputs)) }
+    if effect.inputs.len() == 1 && effect.outputs.len() == 1 {
+        String::new()
+    } else {
+        format!("\nInputs: {}. Outputs: {}.\n", list(&effect.inputs), list(&effect.outputs))
+    }
 }
 
 fn details(effect: &Descriptor) -> String {
@@ -89,7 +96,8 @@ fn markdown(effects: &[&Descriptor]) -> String {
         }
         for mut cells in effect.params.iter().map(row) {
             cells[0] = format!("`{}`", cells[0]);
-            page += &format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "));
+            page +=
+                &format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "));
         }
     }
     page

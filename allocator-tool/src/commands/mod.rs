@@ -39,7 +39,9 @@ enum Command {
     Sim(sim::Args),
     Effects(effects::Args),
     /// Print a script that completes this command in your shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Where a command's result goes.
@@ -52,10 +54,16 @@ impl Output {
     /// Prints a result, in the form that was asked for.
     pub fn print(&self, text: impl std::fmt::Display, json: &impl serde::Serialize) -> Result<()> {
         self.printed.set(true);
-        let text = if self.json { serde_json::to_string_pretty(json).expect("results have only plain keys") + "\n" } else { text.to_string() };
+        let text = if self.json {
+            serde_json::to_string_pretty(json).expect("results have only plain keys") + "\n"
+        } else {
+            text.to_string()
+        };
         match anstream::stdout().write_all(text.as_bytes()) {
             // A reader such as `head` has had enough.
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Diagnostic::io("write", "standard output".as_ref(), &error)),
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(Diagnostic::io("write", "standard output".as_ref(), &error))
+            }
             _ => Ok(()),
         }
     }
@@ -67,7 +75,12 @@ pub fn main() -> ExitCode {
     let command = match (cli.command, cli.build) {
         (Some(command), None) => command,
         (None, Some(args)) => Command::Build(args),
-        _ => Cli::command().error(clap::error::ErrorKind::ArgumentConflict, "give a graph to build, or a command first and then its arguments").exit(),
+        _ => Cli::command()
+            .error(
+                clap::error::ErrorKind::ArgumentConflict,
+                "give a graph to build, or a command first and then its arguments",
+            )
+            .exit(),
     };
     let Err(error) = run(command, &output) else { return ExitCode::SUCCESS };
     error.print_as_error();

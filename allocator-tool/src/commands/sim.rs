@@ -34,8 +34,10 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
         setup.cycle_limit = u64::MAX;
     }
     let settings = &expanded.graph.settings;
-    let progress = frames.map_or_else(|| Progress::short("Simulating"), |frames| Progress::counted("Simulating", frames));
-    let mut codec = Codec { session, inputs: settings.inputs, outputs: settings.outputs, progress, clipped_input: 0, error: None };
+    let progress =
+        frames.map_or_else(|| Progress::short("Simulating"), |frames| Progress::counted("Simulating", frames));
+    let mut codec =
+        Codec { session, inputs: settings.inputs, outputs: settings.outputs, progress, clipped_input: 0, error: None };
     let started = Instant::now();
     let outcome = sdf_noc_sim::Simulator.run(&setup, &mut codec).map_err(|error| Diagnostic::new(error.to_string()))?;
     built.report.measure(build, &outcome, started.elapsed());
@@ -43,7 +45,8 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     built.write()?;
     output.print(&built.report, &built.report)?;
     outcome.fault().map_or(Ok(()), |fault| {
-        Err(Diagnostic::new(format!("the firmware broke its promise: {fault}")).help("please report this graph: it is a bug in sdf-alloc"))
+        Err(Diagnostic::new(format!("the firmware broke its promise: {fault}"))
+            .help("please report this graph: it is a bug in sdf-alloc"))
     })
 }
 
@@ -61,9 +64,13 @@ impl Codec {
     /// Keeps the output if the run was clean.
     fn finish(self, clipped_output: u64, clean: bool) -> Result<()> {
         drop(self.progress);
-        for (count, place, remedy) in [(self.clipped_input, "ADC", "turn the input down"), (clipped_output, "DAC", "lower a gain")] {
+        for (count, place, remedy) in
+            [(self.clipped_input, "ADC", "turn the input down"), (clipped_output, "DAC", "lower a gain")]
+        {
             if count > 0 {
-                Diagnostic::new(format!("{} samples clipped at the {place}", grouped(count))).help(remedy).print_as_warning();
+                Diagnostic::new(format!("{} samples clipped at the {place}", grouped(count)))
+                    .help(remedy)
+                    .print_as_warning();
             }
         }
         match self.error {

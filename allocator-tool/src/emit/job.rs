@@ -82,7 +82,8 @@ impl JobCode<'_> {
         let path: TokenStream = kernel.path.parse().expect("a type's name is made of tokens");
         let channels = number(self.actor().outputs.first().map_or(0, |output| output.channels));
         let (fixed, blended, comment) = (kernel.fixed.iter().map(|&word| number(word)), kernel.blended, &self.comment);
-        let (cursors, memory, sram, sram_words) = (number(cursors), number(kernel.memory), number(self.sram), number(kernel.sram));
+        let (cursors, memory, sram, sram_words) =
+            (number(cursors), number(kernel.memory), number(self.sram), number(kernel.sram));
         let table_value = if kernel.table.is_empty() { quote!(&[]) } else { quote!(#table) };
         let mut text = format(quote! {
             #[doc = #comment]
@@ -152,7 +153,8 @@ impl JobCode<'_> {
 
     fn input(&self, name: &Ident, input: &Input, cursor: &mut impl FnMut() -> TokenStream) -> TokenStream {
         let mut tap = |read: Read| {
-            let (ring, cursor, frames, delay) = (self.ring(read.port), cursor(), number(read.frames), number(read.delay));
+            let (ring, cursor, frames, delay) =
+                (self.ring(read.port), cursor(), number(read.frames), number(read.delay));
             quote!(#ring.tap(#cursor, count, #frames, #delay))
         };
         if let Some(read) = plan::in_place(self.network, input) {
@@ -162,7 +164,11 @@ impl JobCode<'_> {
         let mut code = TokenStream::new();
         let mut taps = BTreeMap::new();
         let mut sample = |source: &Tap| {
-            let read = Read { port: Port { actor: source.actor, port: source.port }, frames: input.frames, delay: source.delay };
+            let read = Read {
+                port: Port { actor: source.actor, port: source.port },
+                frames: input.frames,
+                delay: source.delay,
+            };
             let fresh = format_ident!("tap{}", taps.len());
             let variable = taps.entry(read).or_insert_with(|| {
                 let tap = tap(read);
@@ -199,7 +205,9 @@ impl JobCode<'_> {
         for (index, port) in plan::glide_ports(actor).enumerate() {
             let (name, ring) = (format_ident!("live{index}"), self.ring(port));
             code.extend(quote!(let #name = #ring.held(tick);));
-            words.extend((0..self.network.actors[port.actor].outputs[0].channels).map(number).map(|word| quote!(#name[#word])));
+            words.extend(
+                (0..self.network.actors[port.actor].outputs[0].channels).map(number).map(|word| quote!(#name[#word])),
+            );
         }
         (code, quote!([#(#words),*]))
     }
@@ -208,7 +216,8 @@ impl JobCode<'_> {
         let mut code = TokenStream::new();
         for sends in self.sends.chunk_by(|a, b| a.port == b.port) {
             let port = Port { actor: self.actor, port: sends[0].port };
-            let (ring, own, frames) = (self.ring(port), cursor(), number(plan::frames_per_run(self.network, port, self.period)));
+            let (ring, own, frames) =
+                (self.ring(port), cursor(), number(plan::frames_per_run(self.network, port, self.period)));
             code.extend(quote!(let written = #ring.tap(#own, run, #frames, 0);));
             for send in sends {
                 let (channel, far, frames) = (number(send.channel), cursor(), number(send.frames));

@@ -40,13 +40,24 @@ impl Probe {
         for (number, (port, unit, reach)) in ports.into_iter().enumerate() {
             let name = format!("RING{number}_{}", PLACEHOLDER.to_uppercase());
             let width = network.actors[port.actor].outputs[port.port].channels as u64;
-            let frames = if actor.glides.contains(&port.actor) { 2 } else { crate::allocate::ring_frames(reach, unit, width) };
+            let frames =
+                if actor.glides.contains(&port.actor) { 2 } else { crate::allocate::ring_frames(reach, unit, width) };
             text += &format(ring(&name, frames, width, None));
             rings.insert(port, name);
         }
         // Addresses and frame numbers that take two instructions to load.
         let (name, large) = (PLACEHOLDER.into(), 0x1_2345);
-        let job = JobCode { network, actor: index, name, comment: " A probe.".into(), period, rings, sends: Vec::new(), sram: large, first_frame: large };
+        let job = JobCode {
+            network,
+            actor: index,
+            name,
+            comment: " A probe.".into(),
+            period,
+            rings,
+            sends: Vec::new(),
+            sram: large,
+            first_frame: large,
+        };
         Probe(text + &job.text())
     }
 
@@ -57,9 +68,12 @@ impl Probe {
 }
 
 pub fn probe_program<'u>(probes: &[&Probe], user_files: &'u [UserFile]) -> Program<'u> {
-    let mut main = preamble("Probes.", user_files) + "#[unsafe(no_mangle)]\nextern \"C\" fn run() -> ! {\n    loop {}\n}\n";
+    let mut main =
+        preamble("Probes.", user_files) + "#[unsafe(no_mangle)]\nextern \"C\" fn run() -> ! {\n    loop {}\n}\n";
     for (index, Probe(text)) in probes.iter().enumerate() {
-        main += &text.replace(PLACEHOLDER, &format!("probe{index}")).replace(&PLACEHOLDER.to_uppercase(), &format!("PROBE{index}"));
+        main += &text
+            .replace(PLACEHOLDER, &format!("probe{index}"))
+            .replace(&PLACEHOLDER.to_uppercase(), &format!("PROBE{index}"));
         main += &format!("#[used]\nstatic KEEP{index}: extern \"C\" fn() = {};\n", Probe::function(index));
     }
     Program { main, linker_script: link::roomy_script(), user_files }

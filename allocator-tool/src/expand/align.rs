@@ -31,7 +31,11 @@ pub fn firing_order(graph: &Graph) -> Vec<Vertex> {
 fn links(graph: &Graph, keep: impl Fn(&Edge) -> bool) -> DiGraphMap<Vertex, ()> {
     let mut links = DiGraphMap::new();
     graph.vertices().for_each(|vertex| _ = links.add_node(vertex));
-    graph.edges.iter().filter(|edge| keep(edge)).for_each(|edge| _ = links.add_edge(edge.from.vertex, edge.to.vertex, ()));
+    graph
+        .edges
+        .iter()
+        .filter(|edge| keep(edge))
+        .for_each(|edge| _ = links.add_edge(edge.from.vertex, edge.to.vertex, ()));
     links
 }
 
@@ -55,7 +59,13 @@ fn delay(graph: &Graph, balance: &Balance, designs: &[NodeDesign], vertex: Verte
     Delay { grain, frames, pad_input, pad_output }
 }
 
-pub fn align(graph: &Graph, balance: &Balance, order: &[Vertex], designs: &[NodeDesign], sample_rate: u32) -> Alignment {
+pub fn align(
+    graph: &Graph,
+    balance: &Balance,
+    order: &[Vertex],
+    designs: &[NodeDesign],
+    sample_rate: u32,
+) -> Alignment {
     let links = links(graph, |_| true);
     let delays: Vec<_> = graph.vertices().map(|vertex| delay(graph, balance, designs, vertex)).collect();
     // `None` until a vertex has been placed, which is how an edge that closes a loop shows.
@@ -84,7 +94,8 @@ pub fn align(graph: &Graph, balance: &Balance, order: &[Vertex], designs: &[Node
             late[graph.index(vertex)] = late[graph.index(vertex)].map(|time| time + shift.next_multiple_of(grain));
         }
     }
-    let lateness: Vec<_> = late.iter().flatten().zip(&delays).map(|(&time, delay)| (time, time + delay.frames)).collect();
+    let lateness: Vec<_> =
+        late.iter().flatten().zip(&delays).map(|(&time, delay)| (time, time + delay.frames)).collect();
     let padding = graph.edges.iter().map(|edge| {
         let (from, to) = (graph.index(edge.from.vertex), graph.index(edge.to.vertex));
         let wait = if rank[from] < rank[to] { lateness[to].0 - lateness[from].1 } else { 0 };

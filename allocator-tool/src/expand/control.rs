@@ -49,9 +49,14 @@ fn listener(graph: &Graph) -> Actor {
 
 fn glide(served: &Actor, first: usize, words: &[LiveWord], table: Vec<i32>, late_ticks: u64) -> Actor {
     let bits = |set: fn(&LiveWord) -> bool| words.iter().rev().fold(0, |bits, word| bits << 1 | u32::from(set(word)));
-    let mut kernel = KernelCode::new(Glide { first, exponential: bits(|word| word.exponential), switched: bits(|word| word.switched) });
+    let mut kernel = KernelCode::new(Glide {
+        first,
+        exponential: bits(|word| word.exponential),
+        switched: bits(|word| word.switched),
+    });
     kernel.table = table;
-    let commands = (0..Command::WORDS).map(|channel| vec![Tap { actor: 0, port: 0, channel, delay: late_ticks as usize }]);
+    let commands =
+        (0..Command::WORDS).map(|channel| vec![Tap { actor: 0, port: 0, channel, delay: late_ticks as usize }]);
     Actor {
         node: served.node,
         inputs: vec![Input { frames: 1, channels: commands.collect() }],

@@ -41,7 +41,9 @@ impl NodeDesign {
             return Err(last
                 .source
                 .error(&last.span, format!("`{name}` cannot take this value while running"))
-                .note("it would change a size, a delay or a fixed coefficient that the firmware and its proof depend on")
+                .note(
+                    "it would change a size, a delay or a fixed coefficient that the firmware and its proof depend on",
+                )
                 .help("set it on the node, and build again; in your own effect, hold it in a live coefficient"));
         }
         Ok(expansion)

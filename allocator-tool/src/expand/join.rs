@@ -67,7 +67,8 @@ impl Joiner<'_> {
     fn parts(&self, node: usize, period: Ratio<u64>) -> Result<Vec<Actor>> {
         let (design, name) = (&self.designs[node], &self.graph.nodes[node].name);
         let ports = design.request.widths.iter().enumerate();
-        let ports: Vec<_> = ports.map(|(port, &width)| self.arriving(Vertex::Node(node), port, width)).collect::<Result<_>>()?;
+        let ports: Vec<_> =
+            ports.map(|(port, &width)| self.arriving(Vertex::Node(node), port, width)).collect::<Result<_>>()?;
         let resolve = |tap: &Tap| match tap.actor {
             NODE_INPUT => delayed(&ports[tap.port][tap.channel], tap.delay),
             part => vec![Tap { actor: self.first[node] + part, ..*tap }],
@@ -95,7 +96,9 @@ impl Joiner<'_> {
             let leaving = self.leaving(edge)?;
             let targets = match edge.to.channel {
                 None => &mut channels[..],
-                Some(channel) => channels.get_mut(channel..=channel).ok_or_else(|| self.no_channel(edge, vertex, width))?,
+                Some(channel) => {
+                    channels.get_mut(channel..=channel).ok_or_else(|| self.no_channel(edge, vertex, width))?
+                }
             };
             if leaving.len() != 1 && leaving.len() != targets.len() {
                 return Err(self.mismatch(edge, leaving.len(), targets.len()));
@@ -113,11 +116,15 @@ impl Joiner<'_> {
             Vertex::Node(node) => (self.designs[node].expansion.outputs[edge.from.port].iter())
                 .map(|taps| taps.iter().map(|tap| Tap { actor: first + tap.actor, ..*tap }).collect())
                 .collect(),
-            _ => (0..self.graph.settings.inputs).map(|channel| vec![Tap { actor: first, port: 0, channel, delay: 0 }]).collect(),
+            _ => (0..self.graph.settings.inputs)
+                .map(|channel| vec![Tap { actor: first, port: 0, channel, delay: 0 }])
+                .collect(),
         };
         match edge.from.channel {
             None => Ok(all),
-            Some(channel) => Ok(vec![all.get(channel).ok_or_else(|| self.no_channel(edge, edge.from.vertex, all.len()))?.clone()]),
+            Some(channel) => {
+                Ok(vec![all.get(channel).ok_or_else(|| self.no_channel(edge, edge.from.vertex, all.len()))?.clone()])
+            }
         }
     }
 
@@ -129,8 +136,12 @@ impl Joiner<'_> {
     fn mismatch(&self, edge: &Edge, given: usize, taken: usize) -> Diagnostic {
         let (from, to) = (self.graph.name_of(edge.from.vertex), self.graph.name_of(edge.to.vertex));
         let target = edge.to.channel.map_or(to.to_owned(), |channel| format!("{to}.{channel}"));
-        let error = self.graph.source.error(&edge.span, format!("`{from}` gives {given} channels, but `{target}` takes {taken}"));
-        let error = error.help(format!(r#"to mix down, connect each channel: "{from}.0 -> {target}", "{from}.1 -> {target}""#));
+        let error = self
+            .graph
+            .source
+            .error(&edge.span, format!("`{from}` gives {given} channels, but `{target}` takes {taken}"));
+        let error =
+            error.help(format!(r#"to mix down, connect each channel: "{from}.0 -> {target}", "{from}.1 -> {target}""#));
         if edge.to.vertex == Vertex::Out && edge.to.channel.is_none() {
             return error.help(format!("to keep them apart, set `outputs: {given}`"));
         }
@@ -148,7 +159,9 @@ fn check_loops(graph: &Graph, actors: &[Actor]) -> Result<()> {
     actors.iter().for_each(|actor| _ = dataflow.add_actor(&actor.name, None));
     let mut readers = Vec::new();
     for (to, actor) in actors.iter().enumerate() {
-        for (input, tap) in actor.inputs.iter().flat_map(|input| input.channels.iter().flatten().map(move |tap| (input, tap))) {
+        for (input, tap) in
+            actor.inputs.iter().flat_map(|input| input.channels.iter().flatten().map(move |tap| (input, tap)))
+        {
             let (produce, consume) = (actors[tap.actor].outputs[tap.port].frames as u64, input.frames as u64);
             dataflow.add_channel(Channel { from: tap.actor, to, produce, consume, tokens: tap.delay as u64 });
             readers.push(actor.node);

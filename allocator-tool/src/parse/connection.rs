@@ -42,10 +42,11 @@ pub fn parse(source: &Source, connection: &Name) -> Result<Chain> {
             return Err(error(stop, "this is not a node's name, with an optional port and channel", remedy));
         };
         chain.push(Stop { node: node.into(), port: port.map(Into::into), channel, tokens, span: span_of(stop) });
-        tokens = delay.replace('_', "").parse().ok().filter(|&frames| frames <= MAX_TOKENS as usize).ok_or_else(|| {
-            let remedy = format!("give a whole number from 0 to {}", grouped(MAX_TOKENS));
-            error(piece, &format!("`{delay}` is not a number of frames"), &remedy)
-        })?;
+        tokens =
+            delay.replace('_', "").parse().ok().filter(|&frames| frames <= MAX_TOKENS as usize).ok_or_else(|| {
+                let remedy = format!("give a whole number from 0 to {}", grouped(MAX_TOKENS));
+                error(piece, &format!("`{delay}` is not a number of frames"), &remedy)
+            })?;
     }
     if chain.len() < 2 {
         return Err(error(text, "this connects nothing", r#"join names with `->`, as in "in -> a -> out""#));

@@ -91,7 +91,10 @@ impl<'a> Reader<'a> {
         let text = raw.trim().get_ron();
         let span = self.span(text);
         if depth > MAX_DEPTH {
-            return Err(self.source.error(&span, format!("brackets nest more than {MAX_DEPTH} deep")).help("remove some"));
+            return Err(self
+                .source
+                .error(&span, format!("brackets nest more than {MAX_DEPTH} deep"))
+                .help("remove some"));
         }
         let shape = match text.chars().next() {
             Some('[') => Shape::List(self.children(self.read(text, |ron| ron.deserialize_seq(Items))?, depth)?),
@@ -109,9 +112,9 @@ impl<'a> Reader<'a> {
     }
 
     fn number(&self, text: &'a str) -> Result<f64> {
-        let number = self.read(text, |ron| ron::Number::deserialize(ron)).map(ron::Number::into_f64);
-        // `ron::Number` narrows what it can to `f32`, so it serves only for the forms that `f64` does not read.
-        self.read(text, |ron| f64::deserialize(ron)).or(number)
+        // Only an integer can be hexadecimal, or have a suffix.
+        let integer = |_| self.read(text, |ron| i64::deserialize(ron)).map(|whole| whole as f64);
+        self.read(text, |ron| f64::deserialize(ron)).or_else(integer)
     }
 
     fn record(&self, text: &'a str, depth: usize) -> Result<Shape> {
@@ -120,14 +123,16 @@ impl<'a> Reader<'a> {
         if rest.is_empty() {
             return Ok(Shape::Record(name, Vec::new()));
         }
-        let not_fields = match self.read(rest, |ron| ron.deserialize_struct("", &[], Entries::<Identifier>::default())) {
+        let not_fields = match self.read(rest, |ron| ron.deserialize_struct("", &[], Entries::<Identifier>::default()))
+        {
             Ok(fields) => {
                 let fields = fields.into_iter().map(|(key, value)| (self.name(key.0), value)).collect();
                 return Ok(Shape::Record(name, self.named(fields, depth)?));
             }
             Err(error) => error,
         };
-        let mut items = self.children(self.read(rest, |ron| ron.deserialize_tuple(0, Items)).map_err(|_| not_fields)?, depth)?;
+        let mut items =
+            self.children(self.read(rest, |ron| ron.deserialize_tuple(0, Items)).map_err(|_| not_fields)?, depth)?;
         match name {
             None => Ok(Shape::List(items)),
             Some(name) if name.text == "Some" && items.len() == 1 => Ok(items.remove(0).shape),
@@ -184,15 +189,24 @@ impl<'a> Reader<'a> {
         use ron::Error::*;
         let at = self.span(rest).start;
         let next = rest.chars().next();
-        let wants_separator = matches!(error, ExpectedComma | ExpectedMapEnd | ExpectedArrayEnd | ExpectedStructLikeEnd);
+        let wants_separator =
+            matches!(error, ExpectedComma | ExpectedMapEnd | ExpectedArrayEnd | ExpectedStructLikeEnd);
         let (span, cause, remedy) = match (error, next) {
             (ExceededRecursionLimit, _) => (at..at, format!("brackets nest more than {MAX_DEPTH} deep"), "remove some"),
             (_, None) => (self.last_token(at), "the text ends too soon".into(), "close every bracket and quote"),
-            (_, Some('“' | '”' | '„' | '‘' | '’' | '\'')) => (at..at, "these quotes will not do".into(), "use straight double quotes"),
-            (_, Some(next)) if wants_separator && (next.is_alphanumeric() || "\"([{".contains(next)) => {
-                (self.last_token(at), "a comma is missing after this".into(), "add the comma, or the bracket that should close here")
+            (_, Some('“' | '”' | '„' | '‘' | '’' | '\'')) => {
+                (at..at, "these quotes will not do".into(), "use straight double quotes")
             }
-            _ => (at..at, error.to_string(), "check the brackets, quotes and commas here; numbers are written like `0.5`"),
+            (_, Some(next)) if wants_separator && (next.is_alphanumeric() || "\"([{".contains(next)) => (
+                self.last_token(at),
+                "a comma is missing after this".into(),
+                "add the comma, or the bracket that should close here",
+            ),
+            _ => (
+                at..at,
+                error.to_string(),
+                "check the brackets, quotes and commas here; numbers are written like `0.5`",
+            ),
         };
         self.source.error(&span, cause).help(remedy)
     }

@@ -38,11 +38,20 @@ impl Input {
             (1, to) => eprintln!("note: {name}: its one channel is copied to the graph's {to}"),
             (from, 1) => eprintln!("note: {name}: its {from} channels are averaged to the graph's one"),
             (from, to) if from > to => eprintln!("note: {name}: the graph takes the first {to} of its {from} channels"),
-            (from, to) => eprintln!("note: {name}: its {from} channels are the first of the graph's {to}; the rest are silent"),
+            (from, to) => {
+                eprintln!("note: {name}: its {from} channels are the first of the graph's {to}; the rest are silent")
+            }
         }
         let resampler = Resampler::new(from_rate, sample_rate, channels.max(1));
         let expected = reader.frames().map(|frames| resampler.output_frames(frames));
-        Stream { file: Some((path, reader)), resampler: Some(resampler), channels, ready: VecDeque::new(), made: 0, expected }
+        Stream {
+            file: Some((path, reader)),
+            resampler: Some(resampler),
+            channels,
+            ready: VecDeque::new(),
+            made: 0,
+            expected,
+        }
     }
 }
 
@@ -88,7 +97,11 @@ impl Stream {
             (_, 1) => frame.iter().sum::<f64>() / from as f64,
             _ => frame.get(channel).copied().unwrap_or(0.0),
         };
-        let mapped: Vec<_> = raw.chunks(from).take(frames).flat_map(|frame| (0..to).map(move |channel| sample(frame, channel))).collect();
+        let mapped: Vec<_> = raw
+            .chunks(from)
+            .take(frames)
+            .flat_map(|frame| (0..to).map(move |channel| sample(frame, channel)))
+            .collect();
         let mut converted = Vec::new();
         resampler.process(&mapped, &mut converted);
         if frames < CHUNK_FRAMES {

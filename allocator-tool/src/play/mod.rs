@@ -37,7 +37,10 @@ pub struct Options {
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|seconds| (0.0..=1e6).contains(seconds)).ok_or("give a number of seconds, from 0 to a million")
+    text.parse()
+        .ok()
+        .filter(|seconds| (0.0..=1e6).contains(seconds))
+        .ok_or("give a number of seconds, from 0 to a million")
 }
 
 /// One pass of a sound through a graph. Read a frame for each that you write, until it has finished.
@@ -87,7 +90,8 @@ impl Session {
     /// Takes the machine's next frames, and keeps those that belong in the output.
     pub fn write(&mut self, samples: &[f64]) -> Result<()> {
         let frames = (samples.len() / self.channels) as u64;
-        let end = self.stream.length().map_or(frames, |length| (length + self.extra).saturating_sub(self.done).min(frames));
+        let end =
+            self.stream.length().map_or(frames, |length| (length + self.extra).saturating_sub(self.done).min(frames));
         let start = self.skipped.saturating_sub(self.done).min(end);
         self.done += frames;
         Ok(self.writer.write(&samples[start as usize * self.channels..end as usize * self.channels])?)

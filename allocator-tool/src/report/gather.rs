@@ -16,8 +16,10 @@ impl Report {
     pub fn new(expanded: &Expanded, build: &Build) -> Report {
         let (graph, plan) = (&expanded.graph, &build.plan);
         let jobs = jobs(expanded, build);
-        let edge = |edge: &crate::graph::Edge| {
-            Edge { from: graph.name_of(edge.from.vertex).into(), to: graph.name_of(edge.to.vertex).into(), tokens: edge.tokens }
+        let edge = |edge: &crate::graph::Edge| Edge {
+            from: graph.name_of(edge.from.vertex).into(),
+            to: graph.name_of(edge.to.vertex).into(),
+            tokens: edge.tokens,
         };
         Report {
             version: 1,
@@ -28,7 +30,11 @@ impl Report {
             nodes: (0..graph.nodes.len()).map(|index| node(expanded, &jobs, index)).collect(),
             edges: graph.edges.iter().map(edge).collect(),
             cores: cores(build),
-            noc: Noc { grid: [plan.grid.width, plan.grid.height], period_cycles: plan.noc_period, channels: channels(expanded, build) },
+            noc: Noc {
+                grid: [plan.grid.width, plan.grid.height],
+                period_cycles: plan.noc_period,
+                channels: channels(expanded, build),
+            },
             jobs,
             presets: graph.presets.iter().map(|preset| preset.name.clone()).collect(),
             warnings: expanded.warnings().map(|warning| warning.cause).collect(),
@@ -44,7 +50,10 @@ impl Report {
         };
         let node = |(index, node): (usize, &Node)| {
             let parts = self.jobs.iter().enumerate().filter(|(_, job)| job.node == Some(index) && !job.control);
-            MeasuredNode { name: node.name.clone(), max_cycles: parts.map(|(actor, _)| longest(actor)).max().unwrap_or(0) }
+            MeasuredNode {
+                name: node.name.clone(),
+                max_cycles: parts.map(|(actor, _)| longest(actor)).max().unwrap_or(0),
+            }
         };
         self.measured = Some(Measured {
             cycles: outcome.cycles,
@@ -106,7 +115,8 @@ fn latency(expanded: &Expanded, build: &Build) -> Latency {
 fn node(expanded: &Expanded, jobs: &[Job], index: usize) -> Node {
     let (node, expansion) = (&expanded.graph.nodes[index], &expanded.designs[index].expansion);
     let own = |control| jobs.iter().filter(move |job| job.node == Some(index) && job.control == control);
-    let per_frame = |control| own(control).map(|job| job.wcet_cycles as f64 / job.block as f64).fold(0.0, |sum, each| sum + each);
+    let per_frame =
+        |control| own(control).map(|job| job.wcet_cycles as f64 / job.block as f64).fold(0.0, |sum, each| sum + each);
     let (wcet_cycles, block) = own(false).map(|job| (job.wcet_cycles, job.block)).max().unwrap_or_default();
     Node {
         name: node.name.clone(),
@@ -144,7 +154,10 @@ fn channels(expanded: &Expanded, build: &Build) -> Vec<Channel> {
     let name = |actor: usize| actors[actor].node.map_or(&actors[actor].name, |node| &expanded.graph.nodes[node].name);
     let mut channels = Vec::new();
     for transfer in &plan.transfers {
-        let reads_it = |&actor: &usize| plan.jobs[actor].core == transfer.to_core && plan::reads(&actors[actor]).iter().any(|read| read.port == transfer.port);
+        let reads_it = |&actor: &usize| {
+            plan.jobs[actor].core == transfer.to_core
+                && plan::reads(&actors[actor]).iter().any(|read| read.port == transfer.port)
+        };
         let readers: BTreeSet<_> = (0..actors.len()).filter(reads_it).map(name).collect();
         channels.extend(readers.into_iter().map(|reader| Channel {
             from: name(transfer.port.actor).clone(),

@@ -11,10 +11,22 @@ use crate::table::{BOLD, plain, table};
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let (name, latency) = (plain(&self.graph), &self.latency);
-        writeln!(f, "{BOLD}{name}: every deadline is proved. Latency {} ({:.3} ms).{BOLD:#}", count(latency.frames, "frame"), latency.ms)?;
+        writeln!(
+            f,
+            "{BOLD}{name}: every deadline is proved. Latency {} ({:.3} ms).{BOLD:#}",
+            count(latency.frames, "frame"),
+            latency.ms
+        )?;
         let (cores, [width, height]) = (count(self.cores.len() as u64, "core"), self.noc.grid);
-        writeln!(f, "{} Hz, {} cycles a frame, {cores} of a {width}x{height} grid.", grouped(self.sample_rate), grouped(self.cycles_per_frame))?;
-        for section in [self.node_table(), self.core_table(), self.channel_table(), self.latency_parts(), self.simulation()] {
+        writeln!(
+            f,
+            "{} Hz, {} cycles a frame, {cores} of a {width}x{height} grid.",
+            grouped(self.sample_rate),
+            grouped(self.cycles_per_frame)
+        )?;
+        for section in
+            [self.node_table(), self.core_table(), self.channel_table(), self.latency_parts(), self.simulation()]
+        {
             if !section.is_empty() {
                 write!(f, "\n{section}")?;
             }
@@ -34,16 +46,27 @@ impl Report {
             row.extend(self.measured.as_ref().map(|measured| grouped(measured.nodes[index].max_cycles)));
             row
         });
-        let notes = self.nodes.iter().flat_map(|node| node.notes.iter().map(|note| plain(&format!("  {}: {note}", node.name)) + "\n"));
+        let notes = self
+            .nodes
+            .iter()
+            .flat_map(|node| node.notes.iter().map(|note| plain(&format!("  {}: {note}", node.name)) + "\n"));
         if self.nodes.is_empty() { String::new() } else { table(&headings, rows) + &notes.collect::<String>() }
     }
 
     fn core_table(&self) -> String {
-        let share = |bytes: u64, of: u32| format!("{} B ({:.0}%)", grouped(bytes), 100.0 * bytes as f64 / f64::from(of));
+        let share =
+            |bytes: u64, of: u32| format!("{} B ({:.0}%)", grouped(bytes), 100.0 * bytes as f64 / f64::from(of));
         let rows = self.cores.iter().map(|core| {
             let load = format!("{:.1}%", 100.0 * core.utilization);
             let [stack, sram] = [core.stack_bytes, core.sram_bytes].map(|bytes| format!("{} B", grouped(bytes)));
-            vec![core.id.to_string(), load, share(core.code_bytes, CODE_BYTES), share(core.data_bytes, DATA_BYTES), stack, sram]
+            vec![
+                core.id.to_string(),
+                load,
+                share(core.code_bytes, CODE_BYTES),
+                share(core.data_bytes, DATA_BYTES),
+                stack,
+                sram,
+            ]
         });
         table(&[">core", ">load", ">code", ">data", ">stack", ">SRAM"], rows)
     }
@@ -55,20 +78,36 @@ impl Report {
         }
         let row = |readers: &[Channel]| {
             let (first, sender) = (&readers[0], &self.jobs[readers[0].from_job]);
-            let names = if sender.control { "live parameters".into() } else { readers.iter().map(|channel| channel.to.as_str()).collect::<Vec<_>>().join(", ") };
+            let names = if sender.control {
+                "live parameters".into()
+            } else {
+                readers.iter().map(|channel| channel.to.as_str()).collect::<Vec<_>>().join(", ")
+            };
             let slots = if first.slots.len() > 6 { format!("{} slots", first.slots.len()) } else { list(&first.slots) };
             let cores = format!("{} -> {}", first.from_core, first.to_core);
-            vec![format!("{} -> {names}", sender.name), cores, grouped(first.words), slots, grouped(first.bound_cycles as u64)]
+            vec![
+                format!("{} -> {names}", sender.name),
+                cores,
+                grouped(first.words),
+                slots,
+                grouped(first.bound_cycles as u64),
+            ]
         };
-        let transfers = self.noc.channels.chunk_by(|a, b| (a.from_job, a.to_core, &a.slots) == (b.from_job, b.to_core, &b.slots));
-        table(&["channel", "cores", ">words", &format!("slots of {}", self.noc.period_cycles), ">bound"], transfers.map(row))
+        let transfers =
+            self.noc.channels.chunk_by(|a, b| (a.from_job, a.to_core, &a.slots) == (b.from_job, b.to_core, &b.slots));
+        table(
+            &["channel", "cores", ">words", &format!("slots of {}", self.noc.period_cycles), ">bound"],
+            transfers.map(row),
+        )
     }
 
     fn latency_parts(&self) -> String {
         let latency = &self.latency;
         let total = |part: fn(&Step) -> i64| latency.critical_path.iter().map(part).sum::<i64>();
         let path: Vec<_> = latency.critical_path.iter().map(|step| plain(&self.jobs[step.job].name)).collect();
-        let optimal = if latency.lower_bound_frames == latency.frames { "No schedule is faster".into() } else {
+        let optimal = if latency.lower_bound_frames == latency.frames {
+            "No schedule is faster".into()
+        } else {
             format!("No schedule can beat {}", count(latency.lower_bound_frames, "frame"))
         };
         format!(

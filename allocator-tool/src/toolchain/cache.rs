@@ -19,9 +19,11 @@ pub struct Cache {
 impl Cache {
     pub fn open() -> Result<Cache> {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let shared = || variable("XDG_CACHE_HOME").or(variable("LOCALAPPDATA")).or(Some(std::env::home_dir()?.join(".cache")));
+        let shared =
+            || variable("XDG_CACHE_HOME").or(variable("LOCALAPPDATA")).or(Some(std::env::home_dir()?.join(".cache")));
         let root = variable("SDF_ALLOC_CACHE").or_else(|| Some(shared()?.join("sdf-alloc"))).ok_or_else(|| {
-            Diagnostic::new("there is no home folder to keep compiled libraries in").help("set SDF_ALLOC_CACHE to a folder")
+            Diagnostic::new("there is no home folder to keep compiled libraries in")
+                .help("set SDF_ALLOC_CACHE to a folder")
         })?;
         let root = fs::create_dir_all(&root).and_then(|()| std::path::absolute(&root)).map_err(|error| {
             Diagnostic::io("create", &root, &error).help("SDF_ALLOC_CACHE chooses another folder for the cache")
@@ -66,9 +68,14 @@ impl Cache {
         if age(&stamp).is_some_and(|age| age < Duration::from_secs(24 * 3600)) || fs::write(&stamp, "").is_err() {
             return;
         }
-        for entry in ["programs", "notes"].iter().flat_map(|kind| fs::read_dir(self.root.join(kind))).flatten().flatten() {
+        for entry in
+            ["programs", "notes"].iter().flat_map(|kind| fs::read_dir(self.root.join(kind))).flatten().flatten()
+        {
             let path = entry.path();
-            let ours = entry.file_name().to_str().is_some_and(|name| name.len() == 32 && u128::from_str_radix(name, 16).is_ok());
+            let ours = entry
+                .file_name()
+                .to_str()
+                .is_some_and(|name| name.len() == 32 && u128::from_str_radix(name, 16).is_ok());
             if ours && age(&path.join(COMPLETE)).or(age(&path)).is_some_and(|age| age > KEEP) {
                 _ = fs::remove_file(path.join(COMPLETE));
                 _ = fs::remove_dir_all(&path).or_else(|_| fs::remove_file(&path));

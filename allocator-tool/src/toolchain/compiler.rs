@@ -79,7 +79,8 @@ impl Compiler {
         let beside = self.rustc.with_file_name(executable("cargo"));
         let mut command = Command::new(if beside.is_file() { beside } else { "cargo".into() });
         for (name, _) in std::env::vars_os() {
-            let inherited = ["CARGO_BUILD_", "CARGO_PROFILE_", "CARGO_TARGET_", "CARGO_ENCODED_", "RUSTFLAGS", "RUSTC_WORKSPACE"];
+            let inherited =
+                ["CARGO_BUILD_", "CARGO_PROFILE_", "CARGO_TARGET_", "CARGO_ENCODED_", "RUSTFLAGS", "RUSTC_WORKSPACE"];
             if name.to_str().is_some_and(|name| inherited.iter().any(|start| name.starts_with(start))) {
                 command.env_remove(name);
             }
@@ -92,10 +93,14 @@ impl Compiler {
     pub fn linker(&self) -> Result<[String; 2]> {
         let bundled = |compiler: &Compiler| {
             let host = compiler.version.lines().find_map(|line| line.strip_prefix("host: "))?;
-            Some(compiler.home.join("lib/rustlib").join(host).join("bin").join(executable("rust-lld"))).filter(|path| path.is_file())
+            Some(compiler.home.join("lib/rustlib").join(host).join("bin").join(executable("rust-lld")))
+                .filter(|path| path.is_file())
         };
-        let linker = bundled(self).or_else(|| on_path("ld.lld").next()).or_else(|| candidates().find_map(|other| bundled(&other)));
-        let linker = linker.ok_or_else(|| Diagnostic::new("there is no linker for the firmware").help("run `apt-get install lld`"))?;
+        let linker = bundled(self)
+            .or_else(|| on_path("ld.lld").next())
+            .or_else(|| candidates().find_map(|other| bundled(&other)));
+        let linker = linker
+            .ok_or_else(|| Diagnostic::new("there is no linker for the firmware").help("run `apt-get install lld`"))?;
         Ok([format!("-Clinker={}", linker.display()), "-Clinker-flavor=ld.lld".into()])
     }
 }

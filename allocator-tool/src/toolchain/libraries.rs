@@ -52,16 +52,21 @@ pub fn build(cache: &Cache, compiler: &Compiler, target: Target) -> Result<(Stri
     })?;
     let mut arguments = match target {
         Target::Core => third_party(cache, compiler, "runtime", &["heapless", "static_assertions"])?,
-        Target::Native => {
-            third_party(cache, compiler, "design", &["heapless", "static_assertions", "num_rational", "serde", "serde_json"])?
-        }
+        Target::Native => third_party(
+            cache,
+            compiler,
+            "design",
+            &["heapless", "static_assertions", "num_rational", "serde", "serde_json"],
+        )?,
     };
     arguments.push(format!("--extern=sdf_macros={}", macro_folder.join(macro_file).display()));
     arguments.push(format!("-Ldependency={}", macro_folder.display()));
     let key = fingerprint(&(&arguments, others, compiler.core_flags()));
     let wanted: Vec<_> = others.iter().filter(|own| target == Target::Native || own.name != "sdf_design").collect();
     let found_in = |folder: &Path, crates: &[&OwnCrate]| {
-        let each = crates.iter().map(|own| format!("--extern={}={}", own.name, folder.join(format!("lib{}.rlib", own.name)).display()));
+        let each = crates
+            .iter()
+            .map(|own| format!("--extern={}={}", own.name, folder.join(format!("lib{}.rlib", own.name)).display()));
         each.chain([format!("-Ldependency={}", folder.display())]).collect::<Vec<_>>()
     };
     let folder = cache.folder(&format!("libraries/{key}"), |folder| {
@@ -114,7 +119,8 @@ fn third_party(cache: &Cache, compiler: &Compiler, feature: &str, wanted: &[&str
     let messages = std::fs::read_to_string(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
     let mut arguments = Vec::new();
     // The messages hold full paths, and the cache may have moved since.
-    let deps = folder.join(if for_cores { format!("target/{TRIPLE}/release/deps") } else { "target/debug/deps".into() });
+    let deps =
+        folder.join(if for_cores { format!("target/{TRIPLE}/release/deps") } else { "target/debug/deps".into() });
     for (name, path) in artifacts(&messages).filter(|(name, _)| wanted.contains(&name.as_str())) {
         arguments.push(format!("--extern={name}={}", deps.join(path.file_name().unwrap_or_default()).display()));
     }
@@ -127,7 +133,11 @@ fn third_party(cache: &Cache, compiler: &Compiler, feature: &str, wanted: &[&str
 pub fn artifacts(messages: &str) -> impl Iterator<Item = (String, PathBuf)> {
     messages.lines().filter_map(|line| {
         let message: serde_json::Value = serde_json::from_str(line).ok()?;
-        let file = message["filenames"].as_array()?.iter().filter_map(|file| file.as_str()).find(|file| file.ends_with(".rlib"))?;
+        let file = message["filenames"]
+            .as_array()?
+            .iter()
+            .filter_map(|file| file.as_str())
+            .find(|file| file.ends_with(".rlib"))?;
         Some((message["target"]["name"].as_str()?.replace('-', "_"), file.into()))
     })
 }

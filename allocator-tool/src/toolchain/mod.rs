@@ -83,7 +83,9 @@ impl Toolchain {
             rustc.args(["main.rs", "-o", name]).args(&self.arguments);
             if self.target == Target::Core {
                 cache::write(&folder.join("link.x"), &program.linker_script)?;
-                rustc.args(["--crate-name=firmware", "-Clink-arg=-Tlink.x", &format!("-Clink-arg={LINK_FLAG}")]).args(self.compiler.linker()?);
+                rustc
+                    .args(["--crate-name=firmware", "-Clink-arg=-Tlink.x", &format!("-Clink-arg={LINK_FLAG}")])
+                    .args(self.compiler.linker()?);
             } else {
                 rustc.args(["--crate-name=user_effects", "--crate-type=cdylib", "-Copt-level=3"]);
             }

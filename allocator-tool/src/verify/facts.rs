@@ -42,6 +42,7 @@ pub fn facts(elf: &[u8], core: &Core, names: &Names) -> Result<CoreFacts, (Optio
     }
     let executor = program.stretches("_start").map_err(|error| (None, error))?;
     facts.stack_bytes = executor.stack_bytes.into();
-    facts.stretches = executor.stretches.iter().map(|stretch| ((stretch.from, stretch.to), stretch.cycles as Cycles)).collect();
+    facts.stretches =
+        executor.stretches.iter().map(|stretch| ((stretch.from, stretch.to), stretch.cycles as Cycles)).collect();
     Ok(facts)
 }

@@ -11,10 +11,14 @@ use crate::plan::{Place, Plan, Ring};
 pub fn banks(plan: &Plan) -> Vec<Violation> {
     let mut found = Vec::new();
     for core in plan.cores.iter().map(|core| core.id) {
-        let bytes = |keep: fn(Place) -> bool| plan.rings.iter().filter(|ring| ring.core == core && keep(ring.place)).map(Ring::bytes).sum::<u64>();
+        let bytes = |keep: fn(Place) -> bool| {
+            plan.rings.iter().filter(|ring| ring.core == core && keep(ring.place)).map(Ring::bytes).sum::<u64>()
+        };
         let fullest = bytes(|place| matches!(place, Place::Inbox(_))).max(bytes(|place| place == Place::Outbox));
         let data = bytes(|_| true).saturating_sub(DATA_BYTES.into());
-        found.extend(fullest.checked_sub(BANK_BYTES.into()).filter(|&by| by > 0).map(|by| Violation::BankFull { core, by }));
+        found.extend(
+            fullest.checked_sub(BANK_BYTES.into()).filter(|&by| by > 0).map(|by| Violation::BankFull { core, by }),
+        );
         found.extend((data > 0).then_some(Violation::MemoryFull { core, code: 0, data }));
     }
     found

@@ -43,10 +43,18 @@ impl Violation {
         let name = |actor: &usize| &network.actors[*actor].name;
         match self {
             Violation::Overrun { actor, by } => format!("`{}` can take {by} cycles more than its window", name(actor)),
-            Violation::MemoryFull { core, code, data } => format!("core {core} lacks {code} bytes of code memory and {data} of data memory"),
-            Violation::BankFull { core, by } => format!("core {core} lacks {by} bytes of memory for what it sends or receives"),
-            Violation::EarlyRead { reader, writer } => format!("`{}` can read before `{}` has written", name(reader), name(writer)),
-            Violation::Overwritten { reader, writer } => format!("`{}` can write before `{}` has read", name(writer), name(reader)),
+            Violation::MemoryFull { core, code, data } => {
+                format!("core {core} lacks {code} bytes of code memory and {data} of data memory")
+            }
+            Violation::BankFull { core, by } => {
+                format!("core {core} lacks {by} bytes of memory for what it sends or receives")
+            }
+            Violation::EarlyRead { reader, writer } => {
+                format!("`{}` can read before `{}` has written", name(reader), name(writer))
+            }
+            Violation::Overwritten { reader, writer } => {
+                format!("`{}` can write before `{}` has read", name(writer), name(reader))
+            }
             Violation::Collision { tile, slot } => format!("two flits meet at tile {tile} in slot {slot}"),
             Violation::Inconsistent(what) => what.clone(),
         }

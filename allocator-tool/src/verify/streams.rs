@@ -25,7 +25,13 @@ pub fn check(network: &Network, plan: &Plan, found: &mut Vec<Violation>) {
     for (index, (actor, job)) in network.actors.iter().zip(&plan.jobs).enumerate() {
         let whole = (num_rational::Ratio::from(job.period) / actor.period).is_integer();
         require(whole, found, || format!("a run of `{}` is not whole firings", actor.name));
-        let reader = |step: u64, delay: usize| Reader { actor: index, period: job.period, busy: (job.start, job.start + job.window), step: step as i64, delay: delay as i64 };
+        let reader = |step: u64, delay: usize| Reader {
+            actor: index,
+            period: job.period,
+            busy: (job.start, job.start + job.window),
+            step: step as i64,
+            delay: delay as i64,
+        };
         for read in plan::reads(actor) {
             let step = plan::firings(actor, job.period) * read.frames as u64;
             check_reader(network, plan, (read.port, job.core), 1, &reader(step, read.delay), found);
@@ -34,9 +40,13 @@ pub fn check(network: &Network, plan: &Plan, found: &mut Vec<Violation>) {
         for port in plan::glide_ports(actor) {
             check_reader(network, plan, (port, job.core), TICK_FRAMES as i64, &reader(job.period, 0), found);
         }
-        let written = actor.outputs.iter().enumerate().map(|(port, output)| (Port { actor: index, port }, output.frames));
-        let in_place = actor.inputs.iter().filter_map(|input| plan::in_place(network, input)).map(|read| (read.port, read.frames));
-        let unbroken = written.chain(in_place).all(|(port, frames)| plan.ring(port, job.core).is_some_and(|ring| ring.frames.is_multiple_of(frames as u64)));
+        let written =
+            actor.outputs.iter().enumerate().map(|(port, output)| (Port { actor: index, port }, output.frames));
+        let in_place =
+            actor.inputs.iter().filter_map(|input| plan::in_place(network, input)).map(|read| (read.port, read.frames));
+        let unbroken = written.chain(in_place).all(|(port, frames)| {
+            plan.ring(port, job.core).is_some_and(|ring| ring.frames.is_multiple_of(frames as u64))
+        });
         require(unbroken, found, || format!("the frames of `{}` wrap round a ring", actor.name));
         check_audio(&actor.code, plan, index, found);
     }
@@ -50,14 +60,24 @@ pub fn check(network: &Network, plan: &Plan, found: &mut Vec<Violation>) {
 
 /// Tries each way in which the runs of a ring's writer and one reader can fall. A frame of the ring counts `scale`
 /// times.
-fn check_reader(network: &Network, plan: &Plan, (port, core): (Port, usize), scale: i64, reader: &Reader, found: &mut Vec<Violation>) {
+fn check_reader(
+    network: &Network,
+    plan: &Plan,
+    (port, core): (Port, usize),
+    scale: i64,
+    reader: &Reader,
+    found: &mut Vec<Violation>,
+) {
     let writer = &plan.jobs[port.actor];
     let transfer = plan.transfers.iter().find(|transfer| transfer.port == port && transfer.to_core == core);
     let carried = if writer.core == core { Some(0) } else { transfer.map(|transfer| transfer.bound) };
     let (Some(ring), Some(carried)) = (plan.ring(port, core), carried) else {
-        return require(false, found, || format!("nothing brings `{}` to core {core}", network.actors[port.actor].name));
+        return require(false, found, || {
+            format!("nothing brings `{}` to core {core}", network.actors[port.actor].name)
+        });
     };
-    let (length, written) = (ring.frames as i64 * scale, plan::frames_per_run(network, port, writer.period) as i64 * scale);
+    let (length, written) =
+        (ring.frames as i64 * scale, plan::frames_per_run(network, port, writer.period) as i64 * scale);
     let balanced = written * reader.period as i64 == reader.step * writer.period as i64;
     require(balanced, found, || format!("`{}` and its reader run at different rates", network.actors[port.actor].name));
     // When the run that writes a frame starts. Initial frames count as written by runs before the first, which only
@@ -76,7 +96,8 @@ fn check_reader(network: &Network, plan: &Plan, (port, core): (Port, usize), sca
 /// The audio interface is a writer and a reader too, with rings of its own.
 fn check_audio(code: &Code, plan: &Plan, actor: usize, found: &mut Vec<Violation>) {
     let job = &plan.jobs[actor];
-    let (end, last_frame, ring) = (job.start + job.window, plan.cycles(job.period - 1), plan.cycles(AUDIO_RING_FRAMES.into()));
+    let (end, last_frame, ring) =
+        (job.start + job.window, plan.cycles(job.period - 1), plan.cycles(AUDIO_RING_FRAMES.into()));
     let (early, overwritten) = match code {
         Code::Input => (job.start < last_frame + Cycles::from(ADC_READY), end > ring),
         Code::Output => {

@@ -34,12 +34,19 @@ pub fn check(plan: &Plan, facts: &[CoreFacts], found: &mut Vec<Violation>) {
 
 /// Follows the executor from reset, through its start, and twice round the pattern that it then repeats.
 fn walk(plan: &Plan, core: &Core, facts: &CoreFacts, found: &mut Vec<Violation>) -> Result<(), String> {
-    let stretch = |from, to| facts.stretches.get(&(from, to)).copied().ok_or_else(|| format!("has no path from {from:?} to {to:?}"));
+    let stretch = |from, to| {
+        facts.stretches.get(&(from, to)).copied().ok_or_else(|| format!("has no path from {from:?} to {to:?}"))
+    };
     if stretch(Point::Entry, Point::Wait(BOOT_TAG))? > plan.ready {
         return Err("boots too slowly".into());
     }
-    let pattern = core.visits.iter().try_fold(1, |rounds: u64, visit| Some(rounds.lcm(&visit.every)).filter(|&rounds| rounds <= MAX_ROUNDS));
-    let pattern = pattern.ok_or_else(|| format!("repeats only after more than {MAX_ROUNDS} rounds: use blocks that divide each other"))?;
+    let pattern = core
+        .visits
+        .iter()
+        .try_fold(1, |rounds: u64, visit| Some(rounds.lcm(&visit.every)).filter(|&rounds| rounds <= MAX_ROUNDS));
+    let pattern = pattern.ok_or_else(|| {
+        format!("repeats only after more than {MAX_ROUNDS} rounds: use blocks that divide each other")
+    })?;
     let started = core.visits.iter().map(|visit| visit.first_round).max().unwrap_or(0);
     let (mut point, mut time, mut last) = (Point::Wait(BOOT_TAG), plan.ready - plan.cycles(plan.first_frame), None);
     let mut lateness = vec![0; core.visits.len()];

@@ -1,0 +1,22 @@
+# Each target installs what it needs, and says so.
+.PHONY: demo test lint bench docs
+
+demo:
+	@scripts/setup.sh demo
+	cargo run --release -- sim graphs/guitar.ron -o demo.wav
+
+test: lint
+	cargo test --workspace --locked
+
+lint:
+	@scripts/setup.sh test
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --locked -- -D warnings
+	shellcheck .ci/run scripts/*.sh
+
+bench:
+	@scripts/setup.sh bench
+	cargo bench --workspace --locked --bench '*'
+
+docs:
+	cargo run --quiet -- effects --markdown > docs/effects.md.new && mv docs/effects.md.new docs/effects.md

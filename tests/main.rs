@@ -1,0 +1,4 @@
+//! End-to-end tests through the command, in one binary so that it is linked once.
+
+mod latency;
+mod support;
