@@ -9,11 +9,11 @@ use graphs::{OUT, chain, parallel, rig, spectral, tangle};
 use sdf_scheduler::{Problem, Schedule, schedule};
 
 /// Pins each actor in turn to the current core, or to the next if it has no room, at natural periods. The scheduler
-/// then only times the jobs. It leaves each actor room for two sends, so that a full core is not overloaded by them.
+/// then only chooses blocks and times the jobs. Each actor is allowed two sends, since its consumers have no core yet.
 fn next_fit(problem: &Problem) -> Option<Schedule> {
     let machine = &problem.machine;
     let load = |actor: &sdf_scheduler::Actor| (actor.cost.single + machine.dispatch + 2 * machine.send) / actor.period;
-    let mut pinned = Problem { block: Some(1), ..problem.clone() };
+    let mut pinned = problem.clone();
     let (mut core, mut used) = (0, problem.actors[..=OUT].iter().map(load).sum::<u64>());
     for (index, actor) in problem.actors.iter().enumerate().skip(OUT + 1).filter(|(_, actor)| !actor.early) {
         let unit = problem.actors.iter().filter(|other| other.follows == Some(index)).chain([actor]).map(load).sum();

@@ -31,13 +31,18 @@ impl<'a> Bins<'a> {
         self.actors[core].is_empty()
     }
 
+    /// The frames in a round of `core` at block `rung`; 0 if it is empty.
+    pub fn round(&self, core: usize, rung: usize) -> i64 {
+        self.actors[core].iter().fold(0, |round, &actor| gcd(round, self.model.sizes[rung][actor].period))
+    }
+
     /// How full the rounds of `core` would be at block `rung`, with `added` on it too.
     pub fn fill(&self, mapping: &Mapping, core: usize, rung: usize, added: &[usize]) -> i64 {
         let model = self.model;
         let machine = &model.problem.machine;
         let sizes = &model.sizes[rung];
         let actors = self.actors[core].iter().chain(added).copied();
-        let round = actors.clone().fold(0, |round, actor| gcd(round, sizes[actor].period));
+        let round = added.iter().fold(self.round(core, rung), |round, &actor| gcd(round, sizes[actor].period));
         let conditional = actors.clone().filter(|&actor| sizes[actor].period > round).count() as i64;
         let (mut solid, mut widest, mut area) = (0, 0, 0);
         for actor in actors {

@@ -19,9 +19,12 @@ use judge::{Judge, Scored, Solution};
 /// The steps of one climb, for each unit that can move, and their limits.
 const CLIMB_STEPS: u64 = 60_000;
 const CLIMB_UNITS: (u64, u64) = (1, 40);
-/// How many blocks get a climb of their own, and how many more climbs a stage makes while there is no schedule at all.
+/// How many blocks get a climb of their own.
 const CLIMBED_BLOCKS: usize = 2;
-const RESCUES: u64 = 6;
+/// How many fresh starts a stage may make, on graphs with up to how many units that can move, and on which cores.
+const RESTARTS: usize = 4;
+const RESTARTED_UNITS: usize = 32;
+const RESTARTED_CORES: std::ops::RangeInclusive<usize> = 2..=4;
 /// The steps for timing a climb's best mapping exactly.
 const POLISH_STEPS: u64 = 200_000;
 /// A stage's steps for the exact search, by the most units that may be free to move.
@@ -140,15 +143,21 @@ impl Search<'_> {
         if starts.is_empty() {
             starts.push(seeds::best_seed(&mut self.judge, cores, 0));
         }
-        // With blocks set free: from the smallest block, from the best so far, and from the rest while nothing fits.
-        let smallest = starts.remove(0);
-        self.climb(cores, &smallest.mapping, true, least);
-        starts.extend(self.closest.clone());
-        starts.sort_by_key(|start| start.score);
-        for (attempt, start) in (0..=RESCUES).zip(starts.iter().cycle()) {
-            if attempt == 0 || self.judge.best.is_none() {
-                self.climb(cores, &start.mapping, true, least);
+        // With blocks set free: from the smallest block, and from the best so far.
+        self.climb(cores, &starts[0].mapping, true, least);
+        let closest = starts.iter().chain(&self.closest).min_by_key(|start| start.score).unwrap_or(&starts[0]).clone();
+        self.climb(cores, &closest.mapping, true, least);
+        // Far from the bound, fresh starts gain more than longer climbs do.
+        let restarts =
+            if self.free_units <= RESTARTED_UNITS && RESTARTED_CORES.contains(&cores.len()) { RESTARTS } else { 1 };
+        for attempt in 0..restarts {
+            if self.has_reached(least + 1 + least / 8) {
+                break;
             }
+            let rung = starts[attempt / 2 % starts.len()].mapping.rung[cores[0]];
+            let start = seeds::by_period(self.judge.model, cores, if attempt % 2 == 0 { 0 } else { rung });
+            let packed = self.climb(cores, &start, false, least);
+            self.climb(cores, &packed.mapping, true, least);
         }
     }
 

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::bins::{Bins, FULL};
 use super::judge::{Judge, Score, Scored};
-use crate::model::Model;
 use crate::model::layout::{Layout, Mapping, UNPLACED};
+use crate::model::{Model, gcd};
 use crate::timing::timeline::{Span, Timeline};
 
 /// Which of the cores with room a unit goes to.
@@ -17,6 +17,8 @@ enum Fit {
     Worst,
     /// One that is in use and has no pins, even if it needs a larger block. That leaves whole cores to short jobs.
     Together,
+    /// One whose round is the unit's period, or else an empty one, or else the one whose round would stay longest.
+    Alike,
 }
 
 /// How to place the units too long for a round, and then the others: by size, or else where each starts first.
@@ -54,6 +56,17 @@ pub fn best_seed(judge: &mut Judge, cores: &[usize], rung: usize) -> Scored {
     best
 }
 
+/// A seed that keeps like periods together, the longest first, with blocks from `rung` up.
+pub fn by_period(model: &Model, cores: &[usize], rung: usize) -> Mapping {
+    let mapping = Mapping::pinned(model, rung);
+    let mut seed = Seed { model, cores, bins: Bins::new(model, &mapping), mapping };
+    let (long, short) = by_size(model, rung);
+    let mut units = [long, short].concat();
+    units.sort_by_key(|&unit| Reverse(model.sizes[rung][model.units[unit].actors[0]].period));
+    units.into_iter().for_each(|unit| seed.pack(unit, Fit::Alike, true));
+    seed.mapping
+}
+
 /// The units, heaviest first: those with a window longer than a round at this block, and the rest.
 fn by_size(model: &Model, rung: usize) -> (Vec<usize>, Vec<usize>) {
     let sizes = |unit: usize| model.units[unit].actors.iter().map(move |&actor| model.sizes[rung][actor]);
@@ -89,6 +102,10 @@ impl Seed<'_> {
             let preference = match fit {
                 Fit::Best => (0, rung, -fill),
                 Fit::Worst => (0, rung, fill),
+                Fit::Alike => {
+                    let (round, period) = (bins.round(core, rung), model.sizes[rung][actors[0]].period);
+                    (0, rung, if round == period { -2 * period } else { -gcd(round, period) })
+                }
                 Fit::Together => {
                     (if rank < model.pinned_cores { 2 } else { u8::from(bins.is_empty(core)) }, rung, -fill)
                 }

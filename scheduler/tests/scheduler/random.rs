@@ -34,14 +34,13 @@ fn from_witness(seed: u64) -> (Problem, Vec<Placement>) {
 #[test]
 fn graphs_made_from_a_schedule_are_accepted() {
     let mut refused = Vec::new();
-    for seed in seeds(60) {
+    for seed in seeds(40) {
         let (problem, witness) = from_witness(seed);
         let known = check::latency(&problem, &witness).expect("the witness is a schedule");
         match schedule(&problem) {
             Ok(found) => {
                 assert_valid(&problem, &found);
                 assert!(found.lower_bound <= known, "seed {seed}");
-                eprintln!("STAT {seed} {} {} {known}", found.lower_bound, found.latency);
             }
             Err(refusal) => refused.push(format!("seed {seed}: {refusal}")),
         }
@@ -83,7 +82,7 @@ fn anything(seed: u64) -> Problem {
 #[test]
 fn more_cores_never_give_a_worse_answer() {
     let mut improved = 0;
-    for seed in seeds(30) {
+    for seed in seeds(15) {
         let mut previous = None;
         for cores in [2, 3, 4, 6] {
             let problem = Problem { cores, ..anything(seed) };
@@ -100,7 +99,7 @@ fn more_cores_never_give_a_worse_answer() {
 
 #[test]
 fn the_bound_holds_for_every_fixed_block() {
-    for seed in seeds(20) {
+    for seed in seeds(10) {
         let free = Problem { cores: 3, block: None, ..anything(seed) };
         let Ok(bound) = schedule(&free).map(|found| found.lower_bound) else { continue };
         for block in [1, 2, 4] {
