@@ -7,15 +7,73 @@
 #[cfg(not(target_os = "none"))]
 use sdf_design::expansion::Entry;
 
+mod dsp;
 pub mod prelude;
 
 #[doc(hidden)]
+pub mod chorus;
+#[doc(hidden)]
+pub mod compressor;
+#[doc(hidden)]
+pub mod delay;
+#[doc(hidden)]
+pub mod distortion;
+#[doc(hidden)]
+pub mod eq;
+#[doc(hidden)]
+pub mod filter;
+#[doc(hidden)]
+pub mod flanger;
+#[doc(hidden)]
+pub mod gain;
+#[doc(hidden)]
+pub mod gate;
+#[doc(hidden)]
+pub mod limiter;
+#[doc(hidden)]
+pub mod overdrive;
+#[doc(hidden)]
+pub mod phaser;
+#[doc(hidden)]
+pub mod resample;
+#[doc(hidden)]
+pub mod reverb;
+#[doc(hidden)]
 pub mod task;
+#[doc(hidden)]
+pub mod tremolo;
+#[doc(hidden)]
+pub mod vibrato;
+#[doc(hidden)]
+pub mod wah;
 
 /// Every built-in effect and spectral operation.
 #[doc(hidden)]
 #[cfg(not(target_os = "none"))]
 pub const ALL: &[Entry] = &[
+    // Level and tone.
+    Entry::of::<gain::Amplifier>(),
+    Entry::of::<filter::Filter>(),
+    Entry::of::<eq::Eq>(),
+    // Dynamics.
+    Entry::of::<gate::Gate>(),
+    Entry::of::<compressor::Compressor>(),
+    Entry::of::<limiter::Limiter>(),
+    // Drive, and the changes of rate that keep it from aliasing.
+    Entry::of::<overdrive::Overdrive>(),
+    Entry::of::<distortion::Distortion>(),
+    Entry::of::<resample::Upsample>(),
+    Entry::of::<resample::Downsample>(),
+    // Modulation.
+    Entry::of::<tremolo::Tremolo>(),
+    Entry::of::<vibrato::Vibrato>(),
+    Entry::of::<chorus::Chorus>(),
+    Entry::of::<flanger::Flanger>(),
+    Entry::of::<phaser::Phaser>(),
+    Entry::of::<wah::Wah>(),
+    // Space.
+    Entry::of::<delay::Delay>(),
+    Entry::of::<reverb::Reverb>(),
     // Stands in for the user's code.
     Entry::of::<task::Task>(),
 ];

@@ -7,3 +7,10 @@ pub use sdf_runtime::{
     Exponential, Fraction, Gain, Io, Kernel, Linear, MAX_CHANNELS, Sample, Sram, State, Switch, exp2, mul_high,
     mul_high_unsigned, opaque, wrap,
 };
+
+#[cfg(not(target_os = "none"))]
+pub use crate::dsp::{Biquad, FilterKind, fixed_point, from_db, log2_from_db};
+pub use crate::dsp::{
+    DelayLine, Lag, Lfo, LfoState, LineHead, LiveSection, Section, SectionState, Swing, lerp, log2, peak,
+    scale_towards_zero,
+};

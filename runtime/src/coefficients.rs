@@ -86,6 +86,19 @@ impl<T: Coefficients, const N: usize> Coefficients for [T; N] {
     }
 }
 
+/// Whether it is there is fixed, so words that a design leaves out cost nothing.
+impl<T: Coefficients> Coefficients for Option<T> {
+    #[inline(always)]
+    fn load(words: &mut Words) -> Self {
+        if bool::load(words) { Some(T::load(words)) } else { None }
+    }
+
+    fn store(&self, words: &mut impl FnMut(Word)) {
+        self.is_some().store(words);
+        self.iter().for_each(|item| item.store(words));
+    }
+}
+
 macro_rules! live_words {
     ($($(#[$doc:meta])* $name:ident: $curve:ident,)*) => {$(
         $(#[$doc])*

@@ -1,0 +1,101 @@
+//! Echoes.
+
+use crate::dsp::Trails;
+use crate::prelude::*;
+
+/// Repeats the sound: `wet[n] = x[n - D] + feedback * wet[n - D]`, where `D` is the time in whole frames.
+///
+/// Its SNR against that formula is at least 100 dB, and its echoes end in exact silence. They ring on when it is
+/// bypassed. When the time changes, they fade out for 10 ms and come back at the new time, with no bend in pitch.
+/// The line is in the SRAM.
+#[effect]
+pub struct Delay {
+    /// The time between echoes.
+    #[param(unit = "ms", range = 0.01..=10_000, default = 250, live)]
+    time_ms: f64,
+    /// Each echo's level, as a share of the one before.
+    #[param(unit = "", range = 0..=0.99, default = 0.35, live)]
+    feedback: f64,
+    /// The echoes' share of the output.
+    #[param(unit = "", range = 0..=1, default = 0.3, live)]
+    mix: f64,
+    /// The longest time to leave room for. By default, the longest that the node or a preset names.
+    #[param(unit = "ms", range = 0.01..=10_000)]
+    max_time_ms: Option<f64>,
+}
+
+#[host]
+impl Effect for Delay {
+    fn design(&self, node: &mut Node) -> Designed {
+        const FADE_SECONDS: f64 = 0.01;
+        let rate = node.sample_rate();
+        let longest_ms = self.max_time_ms.or(node.largest("time_ms")).unwrap_or(self.time_ms);
+        if self.time_ms > longest_ms {
+            let cause = format!("{} ms is longer than the line, which holds {longest_ms} ms", self.time_ms);
+            return Err(Problem::new("time_ms", cause, format!("set `max_time_ms` to at least {}", self.time_ms)));
+        }
+        let [frames, longest] = [self.time_ms, longest_ms].map(|ms| (ms * rate / 1000.0).round().max(1.0) as usize);
+        let (channels, trails) = (node.channels(), Trails::new(self.mix, node));
+        node.declare_tail(frames as f64 / rate * crate::dsp::trips_to_silence(self.feedback));
+        let echo = Echo {
+            time: Switch((frames * channels) as i32),
+            feedback: Fraction::from_f64(self.feedback),
+            trails,
+            fade_step: fixed_point((1.0 / (FADE_SECONDS * rate)).min(0.5), Echo::FADE_BITS),
+        };
+        node.single(echo).sram(longest * channels);
+        Ok(())
+    }
+}
+
+#[kernel]
+pub struct Echo {
+    /// In words.
+    time: Switch,
+    feedback: Fraction,
+    trails: Trails,
+    fade_step: i32,
+}
+
+#[state]
+pub struct Echoing {
+    /// The first word of the frame to write.
+    head: usize,
+    /// The time in use, in words; zero before the first firing.
+    time: i32,
+    /// How far the echoes are faded out.
+    faded: i32,
+}
+
+impl Echo {
+    const FADE_BITS: u32 = 30;
+
+    /// Moves to a new time while the echoes are faded out. A crossfade would take a second read of the SRAM for each
+    /// channel, on every frame. Gives the share to take off the echoes, negated, with 31 fraction bits.
+    #[inline(always)]
+    fn follow_time(&self, state: &mut Echoing) -> i32 {
+        const OUT: i32 = 1 << Echo::FADE_BITS;
+        let time = if (state.faded == OUT) | (state.time == 0) { self.time.0 } else { state.time };
+        let step = if time == self.time.0 { -self.fade_step } else { self.fade_step };
+        (state.time, state.faded) = (time, (state.faded + step).clamp(0, OUT));
+        -state.faded << 1
+    }
+}
+
+impl Kernel for Echo {
+    type State = Echoing;
+
+    #[inline(always)]
+    fn fire(&self, state: &mut Echoing, io: &mut Io) {
+        let (fade, length) = (self.follow_time(state), io.sram.len());
+        let (head, tail) = (state.head, wrap(state.head + length - state.time as usize, length));
+        state.head = wrap(head + io.channels, length);
+        for channel in 0..io.channels {
+            let (input, echo) = (io.inputs[0][channel], io.sram.read(tail + channel));
+            let (sent, echo) = (self.trails.send(input), echo + mul_high(echo << 1, fade));
+            let again = scale_towards_zero(echo, self.feedback.unsigned());
+            io.sram.write(head + channel, Sample::saturate(sent.raw() + again).raw());
+            io.outputs[0][channel] = self.trails.output(input, sent, Sample::from_raw(echo));
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! A hyperbolic shaper.
+
+use crate::prelude::*;
+
+/// Distorts with the curve `(1 + k) x / (1 + k abs(x))`, where `k = 2 amount / (1 - amount)`.
+///
+/// It is within 0.0001 of full scale of that curve, and holds its full-scale value beyond full scale. Put it between
+/// `Upsample` and `Downsample` to keep its harmonics from aliasing.
+#[effect]
+pub struct Distortion {
+    /// From a straight line to nearly a square wave.
+    #[param(unit = "", range = 0..=0.999, default = 0.9, live)]
+    amount: f64,
+    /// The gain after the curve.
+    #[param(unit = "dB", range = -60..=12, default = 0, live)]
+    level_db: f64,
+}
+
+#[host]
+impl Effect for Distortion {
+    fn design(&self, node: &mut Node) -> Designed {
+        let knee = Exponential(fixed_point((1.0 - self.amount) / (1.0 + self.amount), 30));
+        node.single(Hyperbola { knee, level: Exponential(fixed_point(from_db(self.level_db), 29)) });
+        Ok(())
+    }
+}
+
+/// The curve is `x / (p + (1 - p) abs(x))`, where `p = 1 / (1 + k)`.
+#[kernel]
+pub struct Hyperbola {
+    /// `p`, with 30 fraction bits.
+    knee: Exponential,
+    /// With 29 fraction bits.
+    level: Exponential,
+}
+
+impl Kernel for Hyperbola {
+    type State = ();
+
+    #[inline(always)]
+    fn fire(&self, _: &mut (), io: &mut Io) {
+        const FULL: i32 = Sample::ONE.raw();
+        // `1 - p`, with 31 fraction bits.
+        let slope = ((1 << 30) - self.knee.0) << 1;
+        io.map(
+            #[inline(always)]
+            |_, sample| {
+                let x = sample.raw().clamp(-FULL, FULL) << 4;
+                // Rounded up, so that the quotient stays below one.
+                let divisor = self.knee.0 + 2 * mul_high(x.abs(), slope) + 4;
+                Sample::from_raw(mul_high(divide(x, divisor as u32), self.level.0))
+            },
+        );
+    }
+}
+
+/// `dividend / divisor` with 29 fraction bits, for a divisor below 2^31 and
+/// a quotient below one. It is up to 3e-5 of its size too small.
+///
+/// This is Goldschmidt's method. The core's divider takes twice as long, and gives fewer bits.
+#[inline(always)]
+fn divide(dividend: i32, divisor: u32) -> i32 {
+    /// `4 (sqrt(3) - 1)` with 30 fraction bits. This less `2d` is within 7.2% of `1 / d`, for `d` from 0.5 to 1.
+    const INTERCEPT: u32 = 3_144_134_278;
+    let shift = divisor.leading_zeros();
+    let (dividend, divisor) = (dividend.wrapping_shl(shift.wrapping_sub(1)), divisor.wrapping_shl(shift));
+    let guess = INTERCEPT - (divisor >> 1);
+    let error = (1i32 << 30).wrapping_sub(((u64::from(divisor) * u64::from(guess)) >> 32) as i32) << 2;
+    let quotient = mul_high_unsigned(dividend, guess);
+    let quotient = quotient + mul_high(quotient, error);
+    quotient + mul_high(quotient, mul_high(error, error))
+}

@@ -1,0 +1,12 @@
+//! Each effect natively, against a floating-point model written from its formula.
+
+mod harness;
+mod signals;
+
+mod common;
+mod drive;
+mod dynamics;
+mod eq;
+mod filter;
+mod modulation;
+mod space;
