@@ -53,7 +53,7 @@ impl Emitter<'_> {
             let writer = &self.network.actors[own.port.actor].name;
             let (section, what) = match own.place {
                 Place::Anywhere => (None, String::new()),
-                Place::Outbox => (Some(".bss.outbox".into()), ", which the network reads".into()),
+                Place::Outbox => (Some(".outbox".into()), ", which the network reads".into()),
                 Place::Inbox(address) => (
                     Some(format!(".bss.inbox.{address:08x}")),
                     format!(", from core {}", self.plan.jobs[own.port.actor].core),

@@ -20,20 +20,15 @@ pub fn script(outbox_bytes: u64, preloads: &[(String, u64)]) -> String {
 
 /// For code that is only analysed, and may be far larger than a core.
 pub fn roomy_script() -> String {
-    sections(0x0080_0000, 0x4000_0000, "")
+    sections(0x0080_0000, 0x0080_0000, "")
 }
 
 fn sections(data: u64, outbox: u64, more: &str) -> String {
     format!(
         "ENTRY(_start)
 SECTIONS {{
-  .outbox {outbox:#x} (NOLOAD) : {{
-    __stack_top = .;
-    __outbox_start = .;
-    *(.bss.outbox)
-    . = ALIGN({CLEAR_BYTES});
-    __outbox_end = .;
-  }}
+  .text {CODE_BASE:#x} : {{ KEEP(*(.text.start)) KEEP(*(.text.job_*)) *(.text .text.*) }}
+  __code_end = .;
   .bss {data:#x} (NOLOAD) : {{
     __bss_start = .;
     *(SORT_BY_NAME(.bss.inbox.*))
@@ -44,8 +39,13 @@ SECTIONS {{
   .rodata : {{ *(.srodata .srodata.* .rodata .rodata.*) . = ALIGN(4); }}
   .data : {{ *(.sdata .sdata.* .data .data.*) . = ALIGN(4); }}
   __data_end = .;
-  .text {CODE_BASE:#x} : {{ KEEP(*(.text.start)) KEEP(*(.text.job_*)) *(.text .text.*) }}
-  __code_end = .;
+  __stack_top = {outbox:#x};
+  .outbox MAX(., {outbox:#x}) (NOLOAD) : {{
+    __outbox_start = .;
+    *(.outbox)
+    . = ALIGN({CLEAR_BYTES});
+    __outbox_end = .;
+  }}
 {more}  /DISCARD/ : {{ *(.eh_frame .eh_frame_hdr .comment) }}
 }}
 "

@@ -5,7 +5,8 @@
 //! starts at the same input frame in every node, wherever it runs, and its cost is in the schedule like any other.
 
 mod command;
-mod glide;
+// Generated firmware names a kernel by its full path.
+pub mod glide;
 mod listener;
 pub mod record;
 
