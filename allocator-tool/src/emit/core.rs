@@ -143,15 +143,13 @@ impl Emitter<'_> {
                 }
             }
         });
-        text.replace("        round.advance();", &(calls + "        round.advance();"))
-            + "\n// The code's size is known only once it is linked, and the verifier checks it then.\n"
-            + &self.budgets()
+        text.replace("        round.advance();", &(calls + "        round.advance();")) + &self.budgets()
     }
 
     /// Has the compiler check what it can of the plan's memory.
     fn budgets(&self) -> String {
         let rings = || self.plan.rings.iter().filter(|ring| ring.core == self.core.id);
-        let assert = |keep: fn(Place) -> bool, limit: &str| {
+        let assert = |keep: fn(Place) -> bool, verb: &str| {
             let sizes: Vec<_> = rings()
                 .filter(|ring| keep(ring.place))
                 .map(|ring| format!("size_of::<Ring<{}, {}>>()", ring.frames, ring.width))
@@ -159,10 +157,12 @@ impl Emitter<'_> {
             if sizes.is_empty() {
                 String::new()
             } else {
-                format!("const_assert!({} <= map::{limit} as usize);\n", sizes.join(" + "))
+                format!(
+                    "\n// The rings that the network {verb} fit their bank.\nconst_assert!({} <= map::BANK_BYTES as usize);\n",
+                    sizes.join(" + ")
+                )
             }
         };
-        assert(|place| matches!(place, Place::Inbox(_)), "BANK_BYTES")
-            + &assert(|place| place == Place::Outbox, "BANK_BYTES")
+        assert(|place| matches!(place, Place::Inbox(_)), "writes") + &assert(|place| place == Place::Outbox, "reads")
     }
 }

@@ -148,7 +148,14 @@ impl JobCode<'_> {
             outputs[port] = quote!(#name);
         }
         let (find_live, live) = self.live();
-        quote!(#code #find_live ACTOR.fire(&DESIGN, &#live, [#(#inputs),*], [#(#outputs),*]);)
+        quote! {
+            #code
+            #find_live
+            let live = #live;
+            let inputs = [#(#inputs),*];
+            let outputs = [#(#outputs),*];
+            ACTOR.fire(&DESIGN, &live, inputs, outputs);
+        }
     }
 
     fn input(&self, name: &Ident, input: &Input, cursor: &mut impl FnMut() -> TokenStream) -> TokenStream {
@@ -185,8 +192,8 @@ impl JobCode<'_> {
         let (channels, frames): (Vec<_>, _) = (channels.collect(), number(input.frames));
         quote! {
             #code
-            let mut buffer = MaybeUninit::uninit();
-            let #name = gather::<#frames, _>(&mut buffer, #[inline(always)] |frame| [#(#channels),*]);
+            let mut buffer: MaybeUninit<[_; #frames]> = MaybeUninit::uninit();
+            let #name = gather(&mut buffer, #[inline(always)] |frame| [#(#channels),*]);
         }
     }
 

@@ -32,7 +32,8 @@ fn actor(name: &str) -> usize {
 
 fn violations(damage: impl FnOnce(&mut Plan, &mut [CoreFacts])) -> Vec<Violation> {
     let (expanded, build) = &*BUILT;
-    let (mut plan, mut facts): (_, Vec<_>) = (build.plan.clone(), build.cores.iter().map(|core| core.facts.clone()).collect());
+    let (mut plan, mut facts): (_, Vec<_>) =
+        (build.plan.clone(), build.cores.iter().map(|core| core.facts.clone()).collect());
     damage(&mut plan, &mut facts);
     verify(&expanded.network, &plan, &Names::new(&expanded.network), &facts)
 }
@@ -40,7 +41,11 @@ fn violations(damage: impl FnOnce(&mut Plan, &mut [CoreFacts])) -> Vec<Violation
 /// Moves a job, in its core's loop too.
 fn shift(plan: &mut Plan, actor: usize, by: Cycles) {
     plan.jobs[actor].start += by;
-    plan.cores.iter_mut().flat_map(|core| &mut core.visits).filter(|visit| visit.actor == actor).for_each(|visit| visit.offset += by);
+    plan.cores
+        .iter_mut()
+        .flat_map(|core| &mut core.visits)
+        .filter(|visit| visit.actor == actor)
+        .for_each(|visit| visit.offset += by);
 }
 
 #[track_caller]
@@ -57,7 +62,10 @@ fn the_real_plan_passes() {
 fn a_window_one_cycle_short() {
     let cycles = BUILT.1.job_cycles(actor("d"));
     assert_eq!(violations(|plan, _| plan.jobs[actor("d")].window = cycles), []);
-    assert_eq!(violations(|plan, _| plan.jobs[actor("d")].window = cycles - 1), [Violation::Overrun { actor: actor("d"), by: 1 }]);
+    assert_eq!(
+        violations(|plan, _| plan.jobs[actor("d")].window = cycles - 1),
+        [Violation::Overrun { actor: actor("d"), by: 1 }]
+    );
 }
 
 #[test]
@@ -111,7 +119,10 @@ fn a_stack_that_meets_the_data() {
 
 #[test]
 fn a_latency_that_cannot_be_kept() {
-    assert_eq!(violations(|plan, _| plan.latency -= 1), [Violation::EarlyRead { reader: actor("out"), writer: actor("out") }]);
+    assert_eq!(
+        violations(|plan, _| plan.latency -= 1),
+        [Violation::EarlyRead { reader: actor("out"), writer: actor("out") }]
+    );
 }
 
 #[test]
@@ -119,7 +130,10 @@ fn a_plan_that_disagrees_with_the_machine() {
     let damages: [fn(&mut Plan); 5] = [
         |plan| plan.transfers[0].bound -= 1,
         |plan| plan.transfers[0].slots[0].route = plan.transfers[1].slots[0].route,
-        |plan| plan.rings.iter_mut().rfind(|ring| matches!(ring.place, Place::Inbox(_))).unwrap().place = Place::Inbox(0x1_0100),
+        |plan| {
+            plan.rings.iter_mut().rfind(|ring| matches!(ring.place, Place::Inbox(_))).unwrap().place =
+                Place::Inbox(0x1_0100)
+        },
         |plan| plan.ready = 10,
         |plan| plan.jobs[actor("d")].start += 1,
     ];
