@@ -152,8 +152,8 @@ impl JobCode<'_> {
             #code
             #find_live
             let live = #live;
-            let inputs = [#(#inputs),*];
-            let outputs = [#(#outputs),*];
+            let inputs: Inputs = [#(#inputs),*];
+            let outputs: Outputs = [#(#outputs),*];
             ACTOR.fire(&DESIGN, &live, inputs, outputs);
         }
     }

@@ -5,6 +5,11 @@ use core::cell::UnsafeCell;
 use super::Cursor;
 use crate::{Io, Kernel, MAX_PORTS, Sample, Sram, State};
 
+/// One firing's frames on each input port.
+pub type Inputs<'a> = [&'a [Sample]; MAX_PORTS];
+/// The same for the output ports.
+pub type Outputs<'a> = [&'a mut [Sample]; MAX_PORTS];
+
 /// What the host designed for an actor: all constants.
 pub struct Design {
     /// Channels of its first output.
@@ -61,13 +66,7 @@ impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Actor<K, CURSORS, MEM
     /// # Safety
     /// Only its job may call this.
     #[inline(always)]
-    pub unsafe fn fire(
-        &self,
-        design: &Design,
-        live: &[i32],
-        inputs: [&[Sample]; MAX_PORTS],
-        outputs: [&mut [Sample]; MAX_PORTS],
-    ) {
+    pub unsafe fn fire(&self, design: &Design, live: &[i32], inputs: Inputs, outputs: Outputs) {
         // SAFETY: jobs do not nest, so these are the only references.
         let (state, memory) = unsafe { (&mut *self.state.get(), &mut *self.memory.get()) };
         let [a, b, c, d] = outputs;

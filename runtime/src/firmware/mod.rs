@@ -9,7 +9,7 @@ pub(crate) mod tile;
 
 pub use core::mem::MaybeUninit;
 
-pub use actor::{Actor, Design};
+pub use actor::{Actor, Design, Inputs, Outputs};
 pub use audio::{Adc, Dac};
 pub use boot::{Setup, boot};
 pub use executor::{Due, Round};
