@@ -64,6 +64,9 @@ impl Error {
             Cause::UnknownFunction { .. } => {
                 "keep its symbol: do not strip the file, and stop the compiler from inlining or dropping the function"
             }
+            Cause::UnboundedLoop | Cause::TooLong if self.is_in_wide_division() => {
+                "dividing numbers wider than 32 bits is such a loop: divide 32-bit numbers, or multiply by a reciprocal"
+            }
             Cause::UnboundedLoop => "give the loop a constant limit, as in `for i in 0..n.min(64)`, and `break` early",
             Cause::TooLong => "check that the loop ends, or do less work in one call",
             Cause::Recursion { .. } => "rewrite the recursion as a loop with a constant limit",
@@ -89,6 +92,10 @@ impl Error {
     /// The innermost location that has a line and is not in Rust's own libraries; failing that, the innermost.
     pub fn location(&self) -> Option<&Location> {
         Location::most_telling(&self.locations)
+    }
+
+    fn is_in_wide_division(&self) -> bool {
+        self.locations.iter().any(|location| location.function.contains("specialized_div_rem"))
     }
 }
 

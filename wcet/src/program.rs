@@ -34,8 +34,7 @@ impl Program {
         explorer.trace = Some(Trace::default());
         let (bound, end) = self.explore(function, &mut explorer)?;
         let (trace, sources) = (explorer.trace.unwrap_or_default(), Sources::read(&self.elf, &self.image));
-        let lines = end.map(|end| trace.lines(end.trace, bound.cycles - end.clock.now(), &sources));
-        Ok(WorstPath { bound, lines: lines.unwrap_or_default() })
+        Ok(WorstPath { lines: trace.lines(end.trace, bound.cycles - end.clock.now(), &sources), bound })
     }
 
     /// Bounds the code between the waits and fences of an executor, which never returns and may set `sp` itself.
@@ -47,13 +46,15 @@ impl Program {
     }
 
     /// Gives the bound, and the state at the end of the slowest path.
-    fn explore(&self, function: &str, explorer: &mut Explorer) -> Result<(Bound, Option<Box<State>>), Error> {
-        let returned = explorer.start(self.image.find(function)?).map_err(|fault| self.explain(*fault))?;
+    fn explore(&self, function: &str, explorer: &mut Explorer) -> Result<(Bound, Box<State>), Error> {
+        let entry = self.image.find(function)?;
+        let returned = explorer.start(entry).map_err(|fault| self.explain(*fault))?;
         let returned = returned.map(|state| (state.clock.settled(), state));
         let halted = explorer.arrivals.drain(..).map(|arrival| (arrival.state.clock.now(), arrival.state));
-        let (cycles, end) = halted.chain(returned).max_by_key(|end| end.0).unzip();
+        let slowest = halted.chain(returned).max_by_key(|end| end.0);
+        let (cycles, end) = slowest.ok_or_else(|| self.explain(Fault::no_path(entry)))?;
         let (stack_bytes, deepest_calls) = (explorer.deepest.bytes, explorer.deepest.frames(&self.image));
-        Ok((Bound { cycles: cycles.unwrap_or(0), stack_bytes, deepest_calls }, end))
+        Ok((Bound { cycles, stack_bytes, deepest_calls }, end))
     }
 
     fn explain(&self, fault: Fault) -> Error {

@@ -31,18 +31,22 @@ struct Survey {
 
 pub fn stretches(image: &Image, entry: u32) -> Result<Stretches, Box<Fault>> {
     let (mut explorer, mut survey) = (Explorer::new(image, true), Survey::default());
-    let (mut from, mut returned, mut next) = (Point::Entry, explorer.start(entry)?, 0);
+    let (mut from, mut returned, mut next) = ((Point::Entry, entry), explorer.start(entry)?, 0);
     loop {
         if returned.is_some() {
             return Err(Box::new(Fault { cause: Cause::Returns, addresses: vec![entry], last_branch: None }));
         }
-        survey.record(from, &mut explorer);
+        if explorer.arrivals.is_empty() {
+            return Err(Box::new(Fault::no_path(from.1)));
+        }
+        survey.record(from.0, &mut explorer);
         // Taking the sites in turn lets a change reach them all before any is run again.
         let count = survey.sites.len();
         let Some(index) = (next..count).chain(0..next).find(|&index| survey.sites[index].is_stale) else { break };
         let site = &mut survey.sites[index];
         site.is_stale = false;
-        (from, returned, next) = (site.point, explorer.resume(&site.calls, site.address, &site.invariant)?, index + 1);
+        (from, returned, next) =
+            ((site.point, site.address), explorer.resume(&site.calls, site.address, &site.invariant)?, index + 1);
     }
     Ok(Stretches {
         stack_bytes: explorer.deepest.bytes,

@@ -100,6 +100,7 @@ impl Op {
     }
 
     /// Its row of the timing table.
+    #[inline]
     pub const fn class(self) -> Class {
         match self {
             Op::Mul | Op::Mulh | Op::Mulhsu | Op::Mulhu => Class::Multiply,
@@ -162,6 +163,7 @@ impl Instruction {
     }
 
     /// Its row of the timing table. `taken` matters only for a conditional branch.
+    #[inline]
     pub const fn class(self, taken: bool) -> Class {
         use Instruction as I;
         match self {
@@ -180,6 +182,7 @@ impl Instruction {
     }
 
     /// The registers that must be ready before it issues; `x0` stands for none.
+    #[inline]
     pub const fn sources(self) -> [Reg; 2] {
         use Instruction as I;
         match self {
@@ -200,6 +203,7 @@ impl Instruction {
     }
 
     /// The register that it writes; `x0` stands for none.
+    #[inline]
     pub const fn destination(self) -> Reg {
         use Instruction as I;
         match self {

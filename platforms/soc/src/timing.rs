@@ -53,6 +53,7 @@ impl Class {
     ];
 
     /// The table.
+    #[inline]
     pub const fn cost(self) -> Cost {
         let (issue, latency) = match self {
             Class::Alu | Class::Store | Class::BranchNotTaken => (1, 1),

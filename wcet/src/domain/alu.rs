@@ -145,9 +145,17 @@ impl Alu<'_> {
         let (a_range, b_range) = (self.range(a), self.range(b));
         match (op, b_range.constant()) {
             (Op::And, Some(mask)) => self.mask(a, a_range, mask),
+            (Op::And, _) if *b == a.offset_by(u32::MAX) => Some(self.clear_lowest_bit(a, a_range)),
+            (Op::And, _) if *a == b.offset_by(u32::MAX) => Some(self.clear_lowest_bit(b, b_range)),
             (Op::Or | Op::Xor, _) if a_range.bits().1 & b_range.bits().1 == 0 => a.plus(b),
             _ => None,
         }
+    }
+
+    /// `a & (a - 1)`, by which a loop visits each bit that is set.
+    fn clear_lowest_bit(&mut self, a: &Value, range: Range) -> Value {
+        let may = range.bits().1;
+        self.symbols.fresh(Range::from_bits(0, may & may.wrapping_sub(1)), a.is_from_stack())
     }
 
     /// Sees through selects that are made of masks, or of two `czero` and an `or`.
@@ -169,11 +177,11 @@ impl Alu<'_> {
         if may & !must & !mask == 0 {
             return Some(a.offset_by((must & !mask).wrapping_neg()));
         }
-        // An unrolled loop splits its count into `n & 3` and `n & !3`, which must still add up to `n`.
+        // `memcpy` or an unrolled loop splits its count into `n & 3` and `n & !3`, which must still add up to `n`.
         let low = (1 << mask.trailing_zeros()) - 1;
         let result = if mask.wrapping_add(1).is_power_of_two() {
             self.symbols.remainder(a, mask)
-        } else if may & !(mask | low) == 0 && (range.is_narrow() || a.stack_offset().is_some()) {
+        } else if may & !(mask | low) == 0 && (low < 64 || range.is_narrow()) {
             let remainder = self.symbols.remainder(a, low);
             self.note(Some(remainder), transfer(Op::And, range, Range::exactly(low)));
             a.minus(&remainder)?

@@ -1,6 +1,6 @@
 //! Comparisons: deciding them where possible, and learning from each outcome where not.
 
-use sdf_soc::isa::Condition;
+use sdf_soc::isa::{Condition, Op};
 
 use super::range::SIGN;
 use super::transfer::{scaled, transfer};
@@ -68,15 +68,9 @@ impl Test {
         } else {
             operands.assume_below(outcome != inverted, &mut restrict)?;
         }
-        // A flag that is now known gives away the outcome of the test that set it.
-        for value in [&self.a, &self.b].into_iter().filter(|_| depth > 0) {
-            if let Some(Definition::Choice { test, yes, no }) = symbols.definition(value) {
-                let chosen = facts.range(&value.terms()[0].symbol.into(), symbols);
-                let [yes, no] = [yes, no].map(|arm| facts.range(arm, symbols).meet(chosen).is_some());
-                if yes != no {
-                    test.assume_within(depth - 1, yes, facts, symbols)?;
-                }
-            }
+        if depth > 0 {
+            trace_back(&self.a, depth - 1, facts, symbols)?;
+            trace_back(&self.b, depth - 1, facts, symbols)?;
         }
         Some(())
     }
@@ -101,6 +95,24 @@ impl Test {
             distance.and_then(|d| if d.span() == 0 { Some(d) } else { d.meet(apart()) }).unwrap_or_else(apart);
         let inverted = matches!(self.condition, Condition::Ne | Condition::Ge | Condition::Geu);
         (Operands { a, b, a_range, b_range, difference, distance }, inverted)
+    }
+}
+
+/// Learns about what `value` was computed from, now that more is known of `value`.
+fn trace_back(value: &Value, depth: u32, facts: &mut Facts, symbols: &Symbols) -> Option<()> {
+    let Some(definition) = symbols.definition(value) else { return Some(()) };
+    let result = facts.range(&value.terms()[0].symbol.into(), symbols);
+    match (definition, result.constant()) {
+        // A flag gives away the outcome of the test that set it.
+        (Definition::Choice { test, yes, no }, _) => {
+            let [yes, no] = [yes, no].map(|arm| facts.range(arm, symbols).meet(result).is_some());
+            if yes == no { Some(()) } else { test.assume_within(depth, yes, facts, symbols) }
+        }
+        (Definition::Result { op: Op::And, a, b }, Some(bits)) => {
+            let low_bits = b.constant().map_or(0, u32::trailing_ones);
+            facts.restrict(a, Range::new(bits, 1 << 32, 1 << low_bits), symbols)
+        }
+        _ => Some(()),
     }
 }
 

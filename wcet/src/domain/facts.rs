@@ -38,6 +38,9 @@ impl Facts {
                 part = self.known.iter().find(|fact| fact.0 == alone).map_or(part, |fact| fact.1);
             }
             range = range.plus(part.times(term.factor));
+            if range.is_everything() {
+                break;
+            }
         }
         if self.filter & bit(value.terms()[0].symbol) != 0 {
             for (sum, known) in &self.known {
@@ -119,9 +122,12 @@ impl Facts {
 
     /// Drops the facts that mention a symbol which is in none of the `live` values, and then the oldest if need be.
     pub fn prune<'a>(&mut self, live: impl Iterator<Item = &'a Value>) {
-        let mut live: Vec<_> = live.flat_map(Value::terms).map(|term| term.symbol).collect();
-        live.sort_unstable();
-        self.known.retain(|(sum, _)| sum.terms().iter().all(|term| live.binary_search(&term.symbol).is_ok()));
+        let mut dead: Vec<_> = self.known.iter().flat_map(|fact| fact.0.terms()).map(|term| term.symbol).collect();
+        let filter = dead.iter().fold(0, |filter, &symbol| filter | bit(symbol));
+        for term in live.flat_map(Value::terms).filter(|term| filter & bit(term.symbol) != 0) {
+            dead.retain(|&symbol| symbol != term.symbol);
+        }
+        self.known.retain(|(sum, _)| !sum.terms().iter().any(|term| dead.contains(&term.symbol)));
         self.known.drain(..self.known.len().saturating_sub(MAX_FACTS));
         self.filter = self.known.iter().fold(0, |filter, (sum, _)| filter | bit(sum.terms()[0].symbol));
         self.pruned_to = self.known.len();

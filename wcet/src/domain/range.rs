@@ -69,6 +69,10 @@ impl Range {
         (self.span == 0).then_some(self.first)
     }
 
+    pub fn is_everything(self) -> bool {
+        self.span == u32::MAX && self.stride == 1
+    }
+
     /// Whether it is short enough to be a count or an index. This decides where effort goes, never what is true.
     pub fn is_narrow(self) -> bool {
         self.span <= 1 << 22
@@ -120,8 +124,8 @@ impl Range {
 
     /// A range that holds every word common to both, or `None` if there is certainly none.
     pub fn meet(self, other: Range) -> Option<Range> {
-        if self == Range::ANY || other == Range::ANY {
-            return Some(if self == Range::ANY { other } else { self });
+        if self.is_everything() || other.is_everything() {
+            return Some(if self.is_everything() { other } else { self });
         }
         let one = self.clip(other)?;
         let two = other.clip(one)?;

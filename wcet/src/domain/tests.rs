@@ -90,6 +90,11 @@ impl Path {
             (test.decide(&self.facts, symbols) != Some(!outcome)).then_some(())?;
             return test.follow(outcome, &mut self.facts, symbols);
         }
+        if rng.u8(..40) == 0 {
+            let (below, alu) = (a.offset_by(u32::MAX), &mut Alu { facts: &mut self.facts, symbols });
+            self.registers[rng.usize(..5)] = (alu.apply(And, &a, &below), x & x.wrapping_sub(1));
+            return Some(());
+        }
         let op = if rng.u8(..4) == 0 { pick(rng, &OPS) } else { pick(rng, &RELATIONAL) };
         self.registers[rng.usize(..5)] = (Alu { facts: &mut self.facts, symbols }.apply(op, &a, &b), op.apply(x, y));
         Some(())

@@ -1,12 +1,12 @@
 //! The instructions that end a block: branches, jumps, calls, returns and the executor's boundaries.
 
-use sdf_soc::isa::Instruction;
+use sdf_soc::isa::{Instruction, Reg};
 
 use super::agenda::Agenda;
 use super::{Arrival, Call, Explorer, Outcome, calls};
 use crate::Cause;
 use crate::domain::Test;
-use crate::machine::State;
+use crate::machine::{RA, State};
 
 impl Explorer<'_> {
     #[inline]
@@ -21,6 +21,12 @@ impl Explorer<'_> {
         let target = match instruction {
             Instruction::Branch { condition, rs1, rs2, offset } => {
                 let test = Test { condition, a: *state.get(rs1), b: *state.get(rs2) };
+                if self.splits_left > 0
+                    && test.decide(&state.facts, &self.machine.symbols).is_none()
+                    && let Some(pivot) = self.pivot(&test, &state)
+                {
+                    return self.split(agenda, position, instruction, pivot, &state);
+                }
                 self.branch(agenda, position, instruction, &test, address.wrapping_add_signed(offset), state);
                 return Ok(());
             }
@@ -41,7 +47,7 @@ impl Explorer<'_> {
                 let unknown = if links { Cause::IndirectCall } else { Cause::IndirectJump };
                 let targets =
                     self.machine.targets(&state, &target).ok_or_else(|| self.fault(unknown, address, None))?;
-                self.jump(agenda, position, links, targets, state)?;
+                self.jump(agenda, position, instruction.destination(), targets, state)?;
             }
         }
         Ok(())
@@ -80,18 +86,18 @@ impl Explorer<'_> {
         }
     }
 
-    /// Calls or jumps to each of `targets`.
+    /// Calls each of `targets`, or jumps to it if the `link` register is `x0`.
     fn jump(
         &mut self,
         agenda: &mut Agenda,
         position: usize,
-        links: bool,
+        link: Reg,
         targets: Vec<u32>,
         state: Box<State>,
     ) -> Outcome {
-        let (address, caller) = (agenda.graph.block(position).last, *self.current());
+        let (address, caller, links) = (agenda.graph.block(position).last, *self.current(), link != 0);
         let copies = std::iter::repeat_n(state, targets.len());
-        for (entry, state) in targets.into_iter().zip(copies) {
+        for (entry, mut state) in targets.into_iter().zip(copies) {
             if !links && !self.graphs.is_tail_call(caller.entry, entry) {
                 self.go(agenda, position, entry, state);
                 continue;
@@ -99,11 +105,15 @@ impl Explorer<'_> {
             let depth =
                 calls::check(&self.calls, entry, self.machine.image).and_then(|()| self.machine.stack_depth(&state));
             let depth = depth.map_err(|cause| self.fault(cause, address, state.last_branch))?;
+            // Code that a compiler has moved out of a function works in that function's frame, and saves nothing anew.
+            if link == RA || !links && depth == caller.depth {
+                state.enter_function();
+            }
             let return_address = if links { (address + 4).into() } else { caller.return_address };
             let longest_loop = self.longest_loop(agenda);
             let outside = std::mem::replace(&mut self.longest_loop, longest_loop);
             let returned =
-                self.call(Call { entry, site: Some(address), is_tail: !links, return_address, depth }, state)?;
+                self.call(Call { entry, site: Some(address), is_tail: !links, return_address, depth }, &state)?;
             self.longest_loop = outside;
             match returned {
                 Some(state) if links => self.go(agenda, position, address + 4, state),
@@ -114,7 +124,7 @@ impl Explorer<'_> {
         Ok(())
     }
 
-    fn leave(&mut self, agenda: &mut Agenda, state: Box<State>) {
+    pub(super) fn leave(&mut self, agenda: &mut Agenda, state: Box<State>) {
         match &mut agenda.returned {
             Some(earlier) => self.merge(earlier, &state),
             None => agenda.returned = Some(state),

@@ -6,7 +6,9 @@ use crate::domain::Range;
 /// Iterations that may bring no exit nearer. Enough for any loop that shifts a 128-bit number to zero.
 const PATIENCE: u32 = 160;
 /// The same for a loop with an exit that is known to be closed so far, which a flag might open at any time.
-const LONG_PATIENCE: u32 = 70_000;
+const PATIENCE_WITH_FLAG: u32 = 4200;
+/// The same if all of its exits are.
+const PATIENCE_WITHOUT_DATA: u32 = 70_000;
 /// An exit whose operands are further apart than this will not be reached within the limit on work.
 const REACH: u32 = 1 << 26;
 /// Most loops are over before they are worth watching.
@@ -56,10 +58,11 @@ impl Loop {
     pub fn go_round(&mut self) -> Result<(), Cause> {
         let is_closed = std::mem::take(&mut self.passed_closed_exit);
         (self.iterations, self.stagnant) = (self.iterations + 1, self.stagnant + 1);
-        match self.stagnant <= if is_closed { LONG_PATIENCE } else { PATIENCE } {
-            true => Ok(()),
-            false if is_closed && !self.has_open_exit => Err(Cause::TooLong),
-            false => Err(Cause::UnboundedLoop),
-        }
+        let (patience, cause) = match (is_closed, self.has_open_exit) {
+            (true, false) => (PATIENCE_WITHOUT_DATA, Cause::TooLong),
+            (true, true) => (PATIENCE_WITH_FLAG, Cause::UnboundedLoop),
+            (false, _) => (PATIENCE, Cause::UnboundedLoop),
+        };
+        if self.stagnant <= patience { Ok(()) } else { Err(cause) }
     }
 }

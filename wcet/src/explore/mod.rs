@@ -2,6 +2,7 @@
 
 mod agenda;
 mod calls;
+mod cases;
 mod control;
 mod graph;
 mod loops;
@@ -20,6 +21,8 @@ use crate::path::Trace;
 
 /// The most work for one function or stretch, in units of one plain instruction. It limits both time and memory.
 const MAX_WORK: u64 = 1 << 25;
+/// The same for the second attempt, which every refusal has to wait for.
+const MAX_WORK_BY_CASES: u64 = 1 << 21;
 const WORK_PER_SYMBOL: u64 = 4;
 const WORK_PER_MERGE: u64 = 32;
 
@@ -30,6 +33,13 @@ pub struct Fault {
     pub addresses: Vec<u32>,
     /// The last branch before it.
     pub last_branch: Option<u32>,
+}
+
+impl Fault {
+    /// No path from `address` was possible, which can only mean that each makes a load or store that traps.
+    pub fn no_path(address: u32) -> Fault {
+        Fault { cause: Cause::Trap, addresses: vec![address], last_branch: None }
+    }
 }
 
 type Outcome<T = ()> = Result<T, Box<Fault>>;
@@ -47,6 +57,9 @@ pub struct Explorer<'a> {
     graphs: Graphs<'a>,
     calls: Vec<Call>,
     work: u64,
+    max_work: u64,
+    /// How many more times a path may be split into cases: none in the first attempt.
+    splits_left: u32,
     /// The iterations and the place of the longest loop under way in a caller, to blame if the work runs out.
     longest_loop: Option<(u64, u32, usize)>,
     /// Whether paths end at waits and fences.
@@ -64,6 +77,8 @@ impl<'a> Explorer<'a> {
             graphs: Graphs::new(image),
             calls: Vec::new(),
             work: 0,
+            max_work: MAX_WORK,
+            splits_left: 0,
             longest_loop: None,
             is_executor,
             arrivals: Vec::new(),
@@ -75,14 +90,38 @@ impl<'a> Explorer<'a> {
 
     /// Runs the function at `entry`, and gives the paths that return from it.
     pub fn start(&mut self, entry: u32) -> Outcome<Option<Box<State>>> {
-        let state = Invariant::at_entry(self.machine.image.global_pointer).instantiate(&mut self.machine.symbols);
-        self.call(Call { entry, site: None, is_tail: false, return_address: Symbol::RETURN.into(), depth: 0 }, state)
+        let call = Call { entry, site: None, is_tail: false, return_address: Symbol::RETURN.into(), depth: 0 };
+        self.attempt(&[], &Invariant::at_entry(self.machine.image.global_pointer), |this, mut state| {
+            state.enter_function();
+            (this.deepest, this.stack_top) = Default::default();
+            this.call(call, &state)
+        })
     }
 
     /// Runs on from the instruction after `address`, inside `calls`, and gives the paths that return from them all.
-    pub fn resume(&mut self, calls: &[Call], mut address: u32, from: &Invariant) -> Outcome<Option<Box<State>>> {
-        (self.machine.symbols, self.work, self.calls) = (Symbols::new(), 0, calls.to_vec());
-        let mut state = from.instantiate(&mut self.machine.symbols);
+    pub fn resume(&mut self, calls: &[Call], address: u32, from: &Invariant) -> Outcome<Option<Box<State>>> {
+        self.attempt(calls, from, |this, state| this.unwind(address, state))
+    }
+
+    /// Runs with merging and, if that is refused, by cases. If both are, the first refusal stands.
+    fn attempt<T>(
+        &mut self,
+        calls: &[Call],
+        from: &Invariant,
+        run: impl Fn(&mut Self, Box<State>) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let mut attempt = |splits, max_work| {
+            (self.splits_left, self.max_work, self.work, self.longest_loop) = (splits, max_work, 0, None);
+            (self.machine.symbols, self.calls, self.arrivals) = (Symbols::new(), calls.to_vec(), Vec::new());
+            self.trace.iter_mut().for_each(|trace| *trace = Trace::default());
+            let state = from.instantiate(&mut self.machine.symbols);
+            run(self, state)
+        };
+        attempt(0, MAX_WORK).or_else(|fault| attempt(cases::MAX_SPLITS, MAX_WORK_BY_CASES).map_err(|_| fault))
+    }
+
+    /// Finishes each call that is under way, the innermost from the instruction after `address`.
+    fn unwind(&mut self, mut address: u32, mut state: Box<State>) -> Outcome<Option<Box<State>>> {
         let mut is_returning = false;
         while let Some(&call) = self.calls.last() {
             if !is_returning {
@@ -95,10 +134,9 @@ impl<'a> Explorer<'a> {
         Ok(Some(state))
     }
 
-    fn call(&mut self, call: Call, mut state: Box<State>) -> Outcome<Option<Box<State>>> {
-        state.enter_function();
+    fn call(&mut self, call: Call, state: &State) -> Outcome<Option<Box<State>>> {
         self.calls.push(call);
-        let returned = self.run(None, &state)?;
+        let returned = self.run(None, state)?;
         self.calls.pop();
         Ok(returned)
     }
@@ -130,7 +168,7 @@ impl<'a> Explorer<'a> {
                 current.go_round().map_err(|cause| self.fault(cause, current.blame, None))?;
                 position = head;
             }
-            if self.work + WORK_PER_SYMBOL * self.machine.symbols.count() as u64 > MAX_WORK {
+            if self.work + WORK_PER_SYMBOL * self.machine.symbols.count() as u64 > self.max_work {
                 let here = (0, agenda.graph.block(position).first, self.calls.len());
                 let (_, address, depth) = self.longest_loop(agenda).unwrap_or(here);
                 self.calls.truncate(depth);
@@ -211,6 +249,11 @@ impl<'a> Explorer<'a> {
         let Some(&(_, position)) = block.edges.iter().find(|edge| edge.0 == target) else {
             return agenda.new_edges.push((block.last, target));
         };
+        self.wait_at(agenda, position, state);
+    }
+
+    #[inline]
+    fn wait_at(&mut self, agenda: &mut Agenda, position: usize, state: Box<State>) {
         let index = agenda.waiting.partition_point(|other| other.0 > position);
         match agenda.waiting.get_mut(index) {
             Some((other, earlier)) if *other == position => self.merge(earlier, &state),

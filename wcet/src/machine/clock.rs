@@ -44,7 +44,8 @@ impl Clock {
     /// Issues an instruction, and gives the cycles that it added.
     #[inline]
     pub fn issue(&mut self, instruction: Instruction, taken: bool) -> u32 {
-        let [a, b] = instruction.sources().map(|source| self.ready[usize::from(source & 31)]);
+        let [a, b] = instruction.sources();
+        let (a, b) = (self.ready[usize::from(a & 31)], self.ready[usize::from(b & 31)]);
         let (before, at, cost) = (self.now, self.now.max(a).max(b), instruction.class(taken).cost());
         self.now = at + u64::from(cost.issue);
         self.ready[usize::from(instruction.destination() & 31)] = at + u64::from(cost.latency);

@@ -49,7 +49,12 @@ impl Cell {
     /// A cell for each byte of a constant.
     fn known_bytes(&self) -> impl Iterator<Item = Cell> + use<> {
         let bytes = self.value.constant().into_iter().flat_map(u32::to_le_bytes).take(self.bytes.into());
-        bytes.zip(self.offset..).map(|(byte, offset)| Cell { offset, bytes: 1, saved: false, value: u32::from(byte).into() })
+        bytes.zip(self.offset..).map(|(byte, offset)| Cell {
+            offset,
+            bytes: 1,
+            saved: false,
+            value: u32::from(byte).into(),
+        })
     }
 }
 

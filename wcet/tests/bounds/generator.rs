@@ -1,0 +1,205 @@
+//! Random assembly programs that always end: arithmetic, memory, branches, loops, jump tables and calls.
+//!
+//! `a0` to `a5` hold data, `t0` to `t2` are scratch, and each level of loop owns two saved registers. A frame is a
+//! 64-byte array, then a counter for each level, then the saved registers.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+
+use crate::rig::word;
+
+const MAX_NESTING: usize = 3;
+const COUNTERS: usize = 64;
+const SAVED: [&str; 7] = ["s2", "s3", "s4", "s5", "s6", "s7", "ra"];
+const FRAME: usize = 112;
+const BINARY: &str = "add add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu sh1add sh2add \
+                      sh3add andn orn xnor min minu max maxu rol ror czero.eqz czero.nez";
+const UNARY: &str = "mv mv neg not clz ctz cpop sext.b sext.h zext.h orc.b rev8 seqz snez";
+
+/// The data that every program may use.
+pub const SHARED: &str = "\
+    .section .rodata; .balign 4; table: .word 3, 1, -4, 1, 5, 0x80000009, 2, 0x1ff86";
+
+pub struct Generator {
+    rng: Rng,
+    name: String,
+    text: String,
+    labels: usize,
+    /// How many functions are finished, and so can be called.
+    functions: usize,
+}
+
+macro_rules! emit {
+    ($to:expr, $($format:tt)*) => {{
+        let line = format!($($format)*);
+        writeln!($to.text, "{line}").unwrap()
+    }};
+}
+
+impl Generator {
+    /// A few functions, the last of which is `name`.
+    pub fn program(name: &str, seed: u64) -> String {
+        let rng = Rng::with_seed(seed);
+        let mut this = Generator { rng, name: name.to_owned(), text: String::new(), labels: 0, functions: 0 };
+        for _ in 0..this.rng.u8(..3) {
+            this.function(&format!("{name}_{}", this.functions), 4);
+        }
+        this.function(name, 10);
+        this.text
+    }
+
+    fn function(&mut self, name: &str, length: usize) {
+        emit!(self, "function {name}; addi sp, sp, -{FRAME}; sw a0, 0(sp)");
+        self.saved_registers("sw");
+        let end = self.label();
+        self.block(length, 0, &end);
+        emit!(self, "{end}:");
+        self.saved_registers("lw");
+        emit!(self, "addi sp, sp, {FRAME}");
+        match self.callee().filter(|_| self.rng.u8(..4) == 0) {
+            Some(callee) => emit!(self, "tail {callee}"),
+            None => emit!(self, "ret"),
+        }
+        self.functions += 1;
+    }
+
+    fn saved_registers(&mut self, access: &str) {
+        for (index, register) in SAVED.iter().enumerate() {
+            emit!(self, "{access} {register}, {}(sp)", FRAME - 4 - 4 * index);
+        }
+    }
+
+    fn label(&mut self) -> String {
+        self.labels += 1;
+        format!(".L{}_{}", self.name, self.labels)
+    }
+
+    fn callee(&mut self) -> Option<String> {
+        self.rng.choice(0..self.functions).map(|index| format!("{}_{index}", self.name))
+    }
+
+    fn one_of(&mut self, words: &'static str) -> &'static str {
+        self.rng.choice(words.split_whitespace().collect::<Vec<_>>()).unwrap()
+    }
+
+    fn register(&mut self) -> &'static str {
+        self.one_of("a0 a1 a2 a3 a4 a5")
+    }
+
+    fn branch(&mut self, to: &str) {
+        let (condition, a, b) =
+            (self.one_of("beq bne blt bge bltu bgeu"), self.register(), self.one_of("t0 t0 a0 a1 a2"));
+        emit!(self, "li t0, {}; {condition} {a}, {b}, {to}", word(&mut self.rng) as i32);
+    }
+
+    /// Up to `length` statements, which may leave early for `exit`.
+    fn block(&mut self, length: usize, level: usize, exit: &str) {
+        for _ in 0..self.rng.usize(length / 2..=length) {
+            match self.rng.u8(..if level < MAX_NESTING { 20 } else { 15 }) {
+                0..7 => self.arithmetic(),
+                7..13 => self.memory(),
+                13 => self.branch(exit),
+                14 => match self.callee().filter(|_| level < 2) {
+                    Some(callee) => emit!(self, "call {callee}"),
+                    None => self.arithmetic(),
+                },
+                15..17 => self.conditional(level + 1, exit),
+                17 => self.switch(level + 1, exit),
+                _ => self.repeat(level),
+            }
+        }
+    }
+
+    fn arithmetic(&mut self) {
+        let [d, a, b] = [(); 3].map(|()| self.register());
+        let constant = word(&mut self.rng) as i32;
+        match self.rng.u8(..8) {
+            0 => emit!(self, "li {d}, {constant}"),
+            1 => emit!(self, "{} {d}, {a}", self.one_of(UNARY)),
+            2 => emit!(self, "andi {d}, {a}, {}", self.one_of("1 3 7 12 255 -4")),
+            3 => emit!(self, "sltu t0, {a}, {b}; czero.eqz t1, {a}, t0; czero.nez t2, {d}, t0; or {d}, t1, t2"),
+            4 | 5 => emit!(self, "li t0, {constant}; {} {d}, {a}, t0", self.one_of(BINARY)),
+            _ => emit!(self, "{} {d}, {a}, {b}", self.one_of(BINARY)),
+        }
+    }
+
+    fn memory(&mut self) {
+        let (data, index) = (self.register(), self.register());
+        let access = self.one_of("lw lw lh lhu lb lbu sw sw sw sh sb");
+        let bytes = 1 << "bhw".find(&access[1..2]).unwrap();
+        // A few words at each end of the array, so that accesses meet often and come close to the counters.
+        let offset = self.rng.usize(..12 / bytes) * bytes + self.rng.choice([0, 0, 48]).unwrap();
+        let near = format!("{access} {data}, {offset}(t0)");
+        match self.rng.u8(..12) {
+            0 | 1 => emit!(self, "andi t0, {index}, {}; add t0, t0, sp; {near}", 8 - bytes),
+            2 => emit!(self, "la t0, input; andi t1, {index}, 60; add t0, t0, t1; {near}"),
+            3 => emit!(
+                self,
+                "la t0, table; andi t1, {index}, 28; add t0, t0, t1; {} {data}, 0(t0)",
+                self.one_of("lw lb lhu")
+            ),
+            4 => emit!(self, "sram_store {data}, {index}; sram_load {}, {index}", self.register()),
+            _ => emit!(self, "mv t0, sp; {near}"),
+        }
+    }
+
+    fn conditional(&mut self, level: usize, exit: &str) {
+        let (other, end) = (self.label(), self.label());
+        self.branch(&other);
+        self.block(4, level, exit);
+        emit!(self, "j {end}; {other}:");
+        self.block(2, level, exit);
+        emit!(self, "{end}:");
+    }
+
+    fn switch(&mut self, level: usize, exit: &str) {
+        let (table, end, index) = (self.label(), self.label(), self.register());
+        let cases: Vec<_> = (0..self.rng.usize(2..5)).map(|_| self.label()).collect();
+        emit!(self, "li t0, {}; bgeu {index}, t0, {end}", cases.len());
+        emit!(self, "la t0, {table}; sh2add t0, {index}, t0; lw t0, 0(t0); jr t0");
+        emit!(self, ".section .rodata; .balign 4; {table}: .word {}; .text", cases.join(", "));
+        for case in cases {
+            emit!(self, "{case}:");
+            self.block(2, level, exit);
+            if self.rng.u8(..4) > 0 {
+                emit!(self, "j {end}");
+            }
+        }
+        emit!(self, "{end}:");
+    }
+
+    fn repeat(&mut self, level: usize) {
+        let (top, end, source, seen) = (self.label(), self.label(), self.register(), self.register());
+        let (counter, limit, slot) = (SAVED[2 * level], SAVED[2 * level + 1], COUNTERS + 4 * level);
+        match self.rng.u8(..4) {
+            0 => emit!(self, "li {limit}, {}", self.rng.u8(..6)),
+            1 => emit!(self, "andi {limit}, {source}, 3"),
+            2 => emit!(self, "li t0, 5; minu {limit}, {source}, t0"),
+            _ => emit!(self, "li t0, 3; remu {limit}, {source}, t0"),
+        }
+        let next = match self.rng.u8(..4) {
+            0 => {
+                emit!(self, "{top}: beqz {limit}, {end}");
+                format!("addi {limit}, {limit}, -1; j {top}")
+            }
+            1 => {
+                emit!(self, "sw zero, {slot}(sp); {top}: lw {seen}, {slot}(sp); bge {seen}, {limit}, {end}");
+                format!("lw t0, {slot}(sp); addi t0, t0, 1; sw t0, {slot}(sp); j {top}")
+            }
+            // From an unknown start, which may be about to wrap.
+            kind => {
+                emit!(
+                    self,
+                    "mv {counter}, {seen}; sh2add {limit}, {limit}, {counter}; beq {counter}, {limit}, {end}; {top}:"
+                );
+                format!(
+                    "addi {counter}, {counter}, 4; {} {counter}, {limit}, {top}",
+                    if kind == 2 { "bne" } else { "bltu" }
+                )
+            }
+        };
+        self.block(4, level + 1, &end);
+        emit!(self, "{next}; {end}:");
+    }
+}
