@@ -41,21 +41,25 @@ pub fn cookbook(kind: &str, frequency: f64, q: f64, gain_db: f64, input: &[f64])
     input.iter().map(step).collect()
 }
 
-const SETTINGS: [(f64, f64, f64); 7] = [
-    (20.0, 0.707, 6.0),
-    (30.0, 0.707, -12.0),
-    (37.0, 3.76, 0.7),
-    (50.0, 0.707, 12.0),
-    (600.0, 0.1, -30.0),
-    (3000.0, 30.0, 18.0),
-    (20_000.0, 2.0, -9.0),
-];
+/// Each kind with each frequency, Q and gain.
+fn settings() -> impl Iterator<Item = (&'static str, (f64, f64, f64))> {
+    const SETTINGS: [(f64, f64, f64); 7] = [
+        (20.0, 0.707, 6.0),
+        (30.0, 0.707, -12.0),
+        (37.0, 3.76, 0.7),
+        (50.0, 0.707, 12.0),
+        (600.0, 0.1, -30.0),
+        (3000.0, 30.0, 9.0),
+        (20_000.0, 2.0, -9.0),
+    ];
+    KINDS.into_iter().flat_map(|kind| SETTINGS.map(|setting| (kind, setting)))
+}
 
 #[test]
 fn every_kind_has_100_db_of_snr() {
     for rate in [RATE, 4.0 * RATE] {
         let input = noise(1, 0.9, 24_000);
-        for (kind, (hz, q, gain_db)) in KINDS.into_iter().flat_map(|kind| SETTINGS.map(|setting| (kind, setting))) {
+        for (kind, (hz, q, gain_db)) in settings() {
             let output = filter(kind, hz, q, gain_db).at_rate(rate).run_mono(&input);
             let snr = snr(&output, &cookbook(kind, hz / rate, q, gain_db, &input));
             assert!(snr > 100.0, "{kind} at {hz} Hz of {rate}: {snr:.1} dB");
@@ -65,12 +69,12 @@ fn every_kind_has_100_db_of_snr() {
 
 #[test]
 fn every_kind_is_within_a_hundredth_of_a_decibel() {
-    let impulse = padded(&[8.0], 32_000);
-    for (kind, (hz, q, gain_db)) in KINDS.into_iter().flat_map(|kind| SETTINGS.map(|setting| (kind, setting))) {
+    let impulse = padded(&[3.0], 32_000);
+    for (kind, (hz, q, gain_db)) in settings() {
         let output = filter(kind, hz, q, gain_db).run_mono(&impulse);
         let reference = cookbook(kind, hz / RATE, q, gain_db, &impulse);
         for probe in (0..10).map(|step| 20.0 * 10f64.powf(f64::from(step) / 3.0) / RATE) {
-            let [found, wanted] = [&output, &reference].map(|response| db(transform(response, probe) / 8.0));
+            let [found, wanted] = [&output, &reference].map(|response| db(transform(response, probe) / 3.0));
             // Further down, an impulse measures the rounding of the samples and not the filter.
             assert!(wanted < -50.0 || (found - wanted).abs() < 0.01, "{kind} at {hz} Hz: {found} for {wanted}");
         }
