@@ -1,13 +1,59 @@
 //! What can go wrong while a graph runs.
 
+use std::io;
+use std::net::SocketAddr;
+
 /// A reason to stop.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its variant means")]
 pub enum Error {
-    /// An effect's own code failed.
     #[error("the code of `{actor}` panicked")]
-    Panicked {
-        /// The actor's name.
-        actor: String,
-    },
+    Panicked { actor: String },
+    #[error("JACK is not installed: {0}")]
+    NoJack(String),
+    #[error("cannot reach the JACK server `{server}`")]
+    NoServer { server: String },
+    #[error("the JACK server has gone: {reason}")]
+    ServerLost { reason: String },
+    #[error("the JACK server refused to {0}")]
+    JackRefused(String),
+    #[error("jackd stopped, saying:\n{log}")]
+    JackdStopped { log: String },
+    #[error("{0} can be reached from other machines, so it needs a secret")]
+    SecretNeeded(SocketAddr),
+    #[error("the secret has fewer than {} bytes", crate::osc::MIN_SECRET_BYTES)]
+    ShortSecret,
+    #[error("no answer from {0}")]
+    NoAnswer(SocketAddr),
+    #[error("the live graph refused: {0}")]
+    Refused(String),
+    #[error("cannot {doing}: {source}")]
+    Io { doing: String, source: io::Error },
+}
+
+impl Error {
+    /// What to do about it.
+    pub fn remedy(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::Panicked { .. } => "correct that effect: an index out of range is the usual cause",
+            Self::NoJack(_) => "install JACK (`jackd2`) or PipeWire's JACK library (`pipewire-jack`)",
+            Self::NoServer { .. } => {
+                "start one, such as `jackd -d alsa`; under PipeWire, put `pw-jack` before this command"
+            }
+            Self::ServerLost { .. } => "start the server again, and then this command",
+            Self::JackRefused(_) => "see the server's own messages; two clients need different names",
+            Self::JackdStopped { .. } => "check the driver's options, and that no other server has this name",
+            Self::SecretNeeded(_) => "give both ends the same secret, with `--secret-file` or SDF_ALLOC_SECRET",
+            Self::ShortSecret => "make a longer one: `head -c 24 /dev/urandom | base64`",
+            Self::NoAnswer(_) => {
+                "check that a graph is live with `--osc` there, and that both ends have the same secret"
+            }
+            Self::Refused(_) | Self::Io { .. } => return None,
+        })
+    }
+
+    pub(crate) fn io(doing: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
+        |source| Self::Io { doing: doing.into(), source }
+    }
 }

@@ -4,7 +4,9 @@
 
 mod engine;
 mod error;
+pub mod jack;
 mod kernels;
+pub mod osc;
 
 pub use engine::{Engine, Measured, Monitor, Refusal, Remote};
 pub use error::Error;

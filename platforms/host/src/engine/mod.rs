@@ -95,7 +95,11 @@ impl Engine {
 
     /// The threads in use, counting the caller's.
     pub fn threads(&self) -> usize {
-        1 + self.pool.helpers().len()
+        1 + self.helpers().len()
+    }
+
+    pub(crate) fn helpers(&self) -> &[std::thread::JoinHandle<()>] {
+        self.pool.helpers()
     }
 
     /// A view of the measurements that outlives the engine.

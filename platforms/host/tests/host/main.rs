@@ -4,4 +4,5 @@ mod allocation;
 mod dataflow;
 mod floats;
 mod networks;
+mod osc;
 mod swapping;

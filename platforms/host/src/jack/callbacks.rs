@@ -1,0 +1,114 @@
+//! What JACK's threads call.
+
+use std::cell::UnsafeCell;
+use std::ffi::{CStr, c_char, c_int};
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::library::{CAPTURE_LATENCY, Handle, Latency, Library};
+
+/// JACK's longest period. A longer one would be worked through in pieces.
+const MAX_PERIOD: usize = 8192;
+
+/// Turns a period of interleaved input into interleaved output.
+pub type Process = Box<dyn FnMut(&[f64], &mut [f64]) + Send>;
+
+/// The argument of every callback. It must stay in place until its client is closed.
+pub struct Shared {
+    jack: &'static Library,
+    inputs: Vec<Handle>,
+    outputs: Vec<Handle>,
+    latency: u32,
+    pub xruns: AtomicU64,
+    /// Why the server went away.
+    pub lost: OnceLock<String>,
+    /// Only the audio thread touches this.
+    audio: UnsafeCell<Audio>,
+}
+
+struct Audio {
+    process: Process,
+    input: Vec<f64>,
+    output: Vec<f64>,
+}
+
+impl Shared {
+    pub fn new(jack: &'static Library, [inputs, outputs]: [Vec<Handle>; 2], latency: u32, process: Process) -> Self {
+        let [input, output] = [&inputs, &outputs].map(|ports| vec![0.0; MAX_PERIOD * ports.len()]);
+        let audio = UnsafeCell::new(Audio { process, input, output });
+        Self { jack, inputs, outputs, latency, xruns: 0.into(), lost: OnceLock::new(), audio }
+    }
+
+    /// Sets every callback, and says whether JACK took them.
+    ///
+    /// # Safety
+    /// `client` must be open and not yet active, own the ports, and be closed before `self` moves or is dropped.
+    pub unsafe fn register(&self, client: Handle) -> bool {
+        let (jack, shared) = (self.jack, std::ptr::from_ref(self).cast_mut().cast());
+        // SAFETY: as the caller promises.
+        unsafe {
+            (jack.on_info_shutdown)(client, shutdown, shared);
+            (jack.set_process_callback)(client, process, shared) == 0
+                && (jack.set_latency_callback)(client, latency, shared) == 0
+                && (jack.set_xrun_callback)(client, xrun, shared) == 0
+        }
+    }
+}
+
+unsafe extern "C" fn process(frames: u32, shared: Handle) -> c_int {
+    // SAFETY: `register` gave JACK this pointer, and JACK runs one period at a time.
+    let (shared, audio) = unsafe { (&*shared.cast::<Shared>(), &mut *(*shared.cast::<Shared>()).audio.get()) };
+    // SAFETY: the port is this client's, and this is its process callback.
+    let buffer = |port: Handle| unsafe { (shared.jack.port_get_buffer)(port, frames) };
+    let (inputs, outputs) = (shared.inputs.len(), shared.outputs.len());
+    for start in (0..frames as usize).step_by(MAX_PERIOD) {
+        let length = MAX_PERIOD.min(frames as usize - start);
+        let (input, output) = (&mut audio.input[..length * inputs], &mut audio.output[..length * outputs]);
+        for (channel, &port) in shared.inputs.iter().enumerate() {
+            // SAFETY: a buffer holds `frames` samples for the length of the callback.
+            let samples = unsafe { std::slice::from_raw_parts(buffer(port).add(start), length) };
+            input[channel..].iter_mut().step_by(inputs).zip(samples).for_each(|(to, &from)| *to = from.into());
+        }
+        (audio.process)(input, output);
+        for (channel, &port) in shared.outputs.iter().enumerate() {
+            // SAFETY: as above, and an output's buffer is ours alone to write.
+            let samples = unsafe { std::slice::from_raw_parts_mut(buffer(port).add(start), length) };
+            samples.iter_mut().zip(output[channel..].iter().step_by(outputs)).for_each(|(to, &from)| *to = from as f32);
+        }
+    }
+    0
+}
+
+/// Passes the latency of the ports on one side to those on the other, with the graph's own added.
+unsafe extern "C" fn latency(direction: c_int, shared: Handle) {
+    // SAFETY: `register` gave JACK this pointer.
+    let shared = unsafe { &*shared.cast::<Shared>() };
+    let (jack, inputs, outputs) = (shared.jack, &shared.inputs, &shared.outputs);
+    let (from, to) = if direction == CAPTURE_LATENCY { (inputs, outputs) } else { (outputs, inputs) };
+    let ranges = from.iter().map(|&port| {
+        let mut range = Latency::default();
+        // SAFETY: the port is this client's.
+        unsafe { (jack.port_get_latency_range)(port, direction, &mut range) };
+        range
+    });
+    let range = ranges.reduce(|a, b| Latency { min: a.min.min(b.min), max: a.max.max(b.max) }).unwrap_or_default();
+    let mut range =
+        Latency { min: range.min.saturating_add(shared.latency), max: range.max.saturating_add(shared.latency) };
+    for &port in to {
+        // SAFETY: the port is this client's.
+        unsafe { (jack.port_set_latency_range)(port, direction, &mut range) };
+    }
+}
+
+unsafe extern "C" fn xrun(shared: Handle) -> c_int {
+    // SAFETY: `register` gave JACK this pointer.
+    unsafe { &*shared.cast::<Shared>() }.xruns.fetch_add(1, Relaxed);
+    0
+}
+
+unsafe extern "C" fn shutdown(_status: c_int, reason: *const c_char, shared: Handle) {
+    // SAFETY: `register` gave JACK this pointer, and a reason that is not null is a C string.
+    let (shared, reason) = unsafe { (&*shared.cast::<Shared>(), reason.as_ref().map(|_| CStr::from_ptr(reason))) };
+    shared.lost.get_or_init(|| reason.unwrap_or(c"it gave no reason").to_string_lossy().into());
+}

@@ -1,0 +1,190 @@
+//! Requests and replies, and how they are spelt in OSC.
+
+use rosc::{OscMessage, OscPacket, OscType};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Request {
+    /// Asks for a session.
+    Hello,
+    Status,
+    /// Assignments such as `drive.drive_db=30`, to start together.
+    Set(Vec<String>),
+    Preset(String),
+    /// Starts the upload of a node's responses, which follow end to end.
+    Begin {
+        node: String,
+        lengths: Vec<usize>,
+    },
+    Taps {
+        offset: usize,
+        taps: Vec<f32>,
+    },
+    End,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reply {
+    Done,
+    Busy,
+    Refused(String),
+    Session(i64),
+    Status(Status),
+}
+
+/// The state of a live graph.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Status {
+    /// Tells one graph from another.
+    pub fingerprint: u32,
+    /// Frames a second.
+    pub sample_rate: u32,
+    /// The measured share of the time that it takes.
+    pub load: f32,
+    /// Periods that JACK reported as late.
+    pub xruns: u64,
+    /// Messages that were not acted on. The server fills this in.
+    pub dropped: Dropped,
+}
+
+/// Counts of the messages that were dropped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Dropped {
+    /// Not OSC, or not one of our messages.
+    pub malformed: u64,
+    /// Too long.
+    pub oversized: u64,
+    /// Unsigned where a secret is set, signed with another secret, or replayed.
+    pub unauthenticated: u64,
+    /// Well formed, but asking for something that the graph does not allow.
+    pub refused: u64,
+}
+
+pub fn encode(address: &str, args: Vec<OscType>) -> Vec<u8> {
+    let packet = OscPacket::Message(OscMessage { addr: address.into(), args });
+    rosc::encoder::encode(&packet).expect("writing to a vector cannot fail")
+}
+
+/// A packet's messages. Those in a bundle are taken in order, and its time is ignored.
+pub fn decode(bytes: &[u8]) -> Option<Vec<OscMessage>> {
+    fn flatten(packet: OscPacket, messages: &mut Vec<OscMessage>) {
+        match packet {
+            OscPacket::Message(message) => messages.push(message),
+            OscPacket::Bundle(bundle) => bundle.content.into_iter().for_each(|packet| flatten(packet, messages)),
+        }
+    }
+    let ([], packet) = rosc::decoder::decode_udp(bytes).ok()? else { return None };
+    let mut messages = Vec::new();
+    flatten(packet, &mut messages);
+    Some(messages).filter(|messages| !messages.is_empty())
+}
+
+/// The only message in a packet.
+pub fn decode_one(bytes: &[u8]) -> Option<OscMessage> {
+    decode(bytes).filter(|messages| messages.len() == 1)?.pop()
+}
+
+fn count(argument: &OscType) -> Option<usize> {
+    argument.clone().int()?.try_into().ok()
+}
+
+impl Request {
+    pub fn encode(&self) -> Vec<u8> {
+        let int = |value: &usize| OscType::Int(*value as i32);
+        match self {
+            Self::Hello => encode("/hello", vec![]),
+            Self::Status => encode("/status", vec![]),
+            Self::Set(assignments) => encode("/set", assignments.iter().cloned().map(OscType::String).collect()),
+            Self::Preset(name) => encode("/preset", vec![name.clone().into()]),
+            Self::Begin { node, lengths } => {
+                encode("/response/begin", [node.clone().into()].into_iter().chain(lengths.iter().map(int)).collect())
+            }
+            Self::Taps { offset, taps } => {
+                let bytes = taps.iter().flat_map(|tap| tap.to_be_bytes()).collect();
+                encode("/response/taps", vec![int(offset), OscType::Blob(bytes)])
+            }
+            Self::End => encode("/response/end", vec![]),
+        }
+    }
+
+    pub fn decode(message: &OscMessage) -> Option<Self> {
+        Some(match (message.addr.as_str(), &message.args[..]) {
+            ("/hello", []) => Self::Hello,
+            ("/status", []) => Self::Status,
+            ("/set", all @ [_, ..]) => Self::Set(all.iter().cloned().map(OscType::string).collect::<Option<_>>()?),
+            ("/preset", [OscType::String(name)]) => Self::Preset(name.clone()),
+            ("/response/begin", [OscType::String(node), lengths @ ..]) => {
+                Self::Begin { node: node.clone(), lengths: lengths.iter().map(count).collect::<Option<_>>()? }
+            }
+            ("/response/taps", [offset, OscType::Blob(bytes)]) => {
+                let (words, []) = bytes.as_chunks() else { return None };
+                Self::Taps {
+                    offset: count(offset)?,
+                    taps: words.iter().map(|&word| f32::from_be_bytes(word)).collect(),
+                }
+            }
+            ("/response/end", []) => Self::End,
+            // The form that a fader or a button on a general controller can send.
+            (address, [value]) => Self::Set(vec![format!("{}={}", address.strip_prefix("/set/")?, spell(value)?)]),
+            _ => return None,
+        })
+    }
+}
+
+fn spell(value: &OscType) -> Option<String> {
+    Some(match value {
+        OscType::Int(value) => value.to_string(),
+        OscType::Long(value) => value.to_string(),
+        OscType::Float(value) => value.to_string(),
+        OscType::Double(value) => value.to_string(),
+        OscType::Bool(value) => value.to_string(),
+        OscType::String(value) => value.clone(),
+        _ => return None,
+    })
+}
+
+impl Reply {
+    pub fn encode(&self) -> Vec<u8> {
+        match self {
+            Self::Done => encode("/done", vec![]),
+            Self::Busy => encode("/busy", vec![]),
+            Self::Refused(why) => {
+                encode("/refused", vec![why.chars().filter(|&c| c != '\0').take(300).collect::<String>().into()])
+            }
+            Self::Session(session) => encode("/session", vec![OscType::Long(*session)]),
+            Self::Status(Status { fingerprint, sample_rate, load, xruns, dropped }) => {
+                let counts = [*xruns, dropped.malformed, dropped.oversized, dropped.unauthenticated, dropped.refused];
+                let graph =
+                    [OscType::Int(*fingerprint as i32), OscType::Int(*sample_rate as i32), OscType::Float(*load)];
+                encode("/state", graph.into_iter().chain(counts.map(|count| OscType::Long(count as i64))).collect())
+            }
+        }
+    }
+
+    pub fn decode(message: &OscMessage) -> Option<Self> {
+        Some(match (message.addr.as_str(), &message.args[..]) {
+            ("/done", []) => Self::Done,
+            ("/busy", []) => Self::Busy,
+            ("/refused", [OscType::String(why)]) => Self::Refused(why.clone()),
+            ("/session", &[OscType::Long(session)]) => Self::Session(session),
+            (
+                "/state",
+                &[OscType::Int(fingerprint), OscType::Int(sample_rate), OscType::Float(load), ref counts @ ..],
+            ) => {
+                let counts: Vec<_> =
+                    counts.iter().map(|count| Some(count.clone().long()? as u64)).collect::<Option<_>>()?;
+                let [xruns, malformed, oversized, unauthenticated, refused, ..] = counts[..] else { return None };
+                let dropped = Dropped { malformed, oversized, unauthenticated, refused };
+                Self::Status(Status {
+                    fingerprint: fingerprint as u32,
+                    sample_rate: sample_rate as u32,
+                    load,
+                    xruns,
+                    dropped,
+                })
+            }
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,18 @@
+//! Control of a live graph by OSC over UDP. The messages are listed in `docs/host.md`.
+//!
+//! No message holds a path or code: only names, values and taps.
+
+mod controller;
+mod envelope;
+mod message;
+mod server;
+
+pub use controller::Controller;
+pub use envelope::{MIN_SECRET_BYTES, Secret};
+pub use message::{Dropped, Status};
+pub use server::{Rejection, Server, Target};
+
+/// The longest packet that is read.
+const MAX_PACKET_BYTES: usize = 8192;
+/// The most taps in one upload, all channels together.
+const MAX_UPLOAD_TAPS: usize = 1 << 26;
