@@ -48,18 +48,20 @@ fn cpu_seconds() -> f64 {
 /// The best of three runs, and the slowest period: first as the algorithm makes it, taking each period's best time of
 /// the three, and then as seen, with whatever else the machine did.
 fn ours(network: &Network, input: &[f32], block: usize) -> (Run, [Duration; 2]) {
-    let input: Vec<f64> = input.iter().copied().map(f64::from).collect();
     let (mut periods, mut seen) = (vec![Duration::MAX; input.len().div_ceil(block)], Duration::ZERO);
     let runs = [(); 3].map(|()| {
-        let (mut engine, mut output) = (Engine::new(network, block, 1), input.clone());
+        let (mut engine, mut samples) = (Engine::new(network, block, 1), input.to_vec());
+        let (mut input, mut output) = (vec![0.0; block], vec![0.0; block]);
         let start = cpu_seconds();
-        for ((input, output), best) in input.chunks(block).zip(output.chunks_mut(block)).zip(&mut periods) {
+        for (samples, best) in samples.chunks_mut(block).zip(&mut periods) {
             let start = Instant::now();
-            engine.process(input, output);
+            input.iter_mut().zip(&*samples).for_each(|(to, &from)| *to = from.into());
+            engine.process(&input, &mut output);
+            samples.iter_mut().zip(&output).for_each(|(to, &from)| *to = from as f32);
             *best = start.elapsed().min(*best);
         }
         seen = seen.max(engine.monitor().measured().slowest_period);
-        Run { seconds: cpu_seconds() - start, output: output.into_iter().map(|sample| sample as f32).collect() }
+        Run { seconds: cpu_seconds() - start, output: samples }
     });
     (Run::best(runs), [periods.into_iter().max().unwrap(), seen])
 }
@@ -93,7 +95,7 @@ fn periods(input: &[f32]) {
     for (length, block) in sizes {
         let (run, slowest) = ours(&convolutions(&[response(length)]), input, block);
         let [slowest, seen] = slowest.map(|time| time.as_secs_f64() * 1e6);
-        let (period, partitions) = (1e6 * block as f64 / RATE as f64, Convolver::partitions(length));
+        let (period, partitions) = (1e6 * block as f64 / RATE as f64, Convolver::partitions(length, block));
         let mean = period * run.seconds / SECONDS as f64;
         println!("| {length}, {block} | {partitions} | {period:.0} | {mean:.1} | {slowest:.1} | {seen:.0} |");
     }

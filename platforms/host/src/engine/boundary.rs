@@ -11,7 +11,7 @@ use sdf_runtime::Sample;
 use sdf_runtime::control::{Command, TICK_FRAMES};
 
 use super::monitor::Counters;
-use super::ring::{Sum, nearest};
+use super::ring::{Sum, mend, nearest};
 use super::wiring::{Signals, Wiring};
 
 /// A 24-bit converter's full scale.
@@ -29,7 +29,10 @@ pub struct Boundary {
     pub lag: u64,
     pub scheduled: VecDeque<(u64, Command)>,
     pub live: Option<Consumer<'static, Command>>,
+    /// One channel of one block, in each form that it passes through.
     sums: Vec<f64>,
+    floats: Vec<f32>,
+    samples: Vec<Sample>,
 }
 
 impl Boundary {
@@ -47,26 +50,32 @@ impl Boundary {
             scheduled: VecDeque::new(),
             live: None,
             sums: vec![0.0; block],
+            floats: vec![0.0; block],
+            samples: vec![Sample::ZERO; block],
         }
     }
 
-    pub fn take_input(&self, signals: &Signals, counters: &Counters, frames: Range<u64>, input: &[f64]) {
+    pub fn take_input(&mut self, signals: &Signals, counters: &Counters, frames: Range<u64>, input: &[f64]) {
         let Some((actor, rings)) = &self.input else { return };
+        let (width, length) = (self.input_channels, (frames.end - frames.start) as usize);
         let (mut non_finite, mut saturated) = (0, 0);
         for (channel, ring) in signals.rings[rings.clone()].iter().enumerate() {
-            let samples = input[channel..].iter().step_by(self.input_channels).map(|&sample| {
-                let finite = (sample as f32).is_finite();
-                non_finite += u64::from(!finite);
-                if finite { sample } else { 0.0 }
-            });
+            let values = &mut self.sums[..length];
+            match width {
+                1 => values.copy_from_slice(input),
+                _ => {
+                    values.iter_mut().zip(input.chunks_exact(width)).for_each(|(value, frame)| *value = frame[channel])
+                }
+            }
+            non_finite += silence_non_finite(values);
             if self.converters {
-                let convert = |sample: f64| {
-                    saturated += u64::from(sample.abs() > 1.0);
-                    Sample::from_adc(nearest(sample * f64::from(FULL_SCALE)).clamp(-FULL_SCALE, FULL_SCALE - 1))
-                };
-                ring.write(frames.start, samples.map(convert));
+                saturated += mend(values, |value| value.abs() <= 1.0, f64::signum);
+                let adc = |value: f64| Sample::from_adc(nearest(value * f64::from(FULL_SCALE)).min(FULL_SCALE - 1));
+                self.samples.iter_mut().zip(values).for_each(|(sample, value)| *sample = adc(*value));
+                ring.write(frames.start, &mut self.samples[..length], 1);
             } else {
-                ring.write_floats(frames.start, samples.map(|sample| sample as f32));
+                self.floats.iter_mut().zip(values).for_each(|(float, value)| *float = *value as f32);
+                ring.write_floats(frames.start, &mut self.floats[..length]);
             }
         }
         signals.fired[*actor].store(frames.end, Relaxed);
@@ -88,10 +97,9 @@ impl Boundary {
                 Some(&(due, _)) if due <= tick => self.scheduled.pop_front().map(|(_, command)| command),
                 _ => self.live.as_mut().and_then(Consumer::dequeue),
             };
-            let token = command.unwrap_or(Command::Idle).encode();
+            let mut token = command.unwrap_or(Command::Idle).encode();
             for (channel, ring) in rings.iter().enumerate() {
-                let words = token[channel..].iter().step_by(rings.len());
-                ring.write(tick * words.len() as u64, words.copied());
+                ring.write(tick * (Command::WORDS / rings.len()) as u64, &mut token[channel..], rings.len());
             }
         }
     }
@@ -105,21 +113,30 @@ impl Boundary {
         let (mut clipped, mut non_finite) = (0, 0);
         for (channel, sum) in self.output.iter().enumerate() {
             sum.add_up(&signals.rings, frames.start.saturating_sub(self.lag), sums);
-            for (sample, &sum) in output.iter_mut().skip(channel).step_by(width).zip(&*sums) {
-                *sample = if self.converters {
-                    let wanted = Sample::saturate((sum * f64::from(Sample::ONE.raw())) as i32).to_dac();
-                    let given = wanted.clamp(-FULL_SCALE, FULL_SCALE - 1);
-                    clipped += u64::from(given != wanted);
-                    f64::from(given) / f64::from(FULL_SCALE)
-                } else if (sum as f32).is_finite() {
-                    sum
-                } else {
-                    non_finite += 1;
-                    0.0
-                };
+            if self.converters {
+                sums.iter_mut().for_each(|sum| *sum = dac(*sum, &mut clipped));
+            } else {
+                non_finite += silence_non_finite(sums);
+            }
+            match width {
+                1 => output.copy_from_slice(sums),
+                _ => output.chunks_exact_mut(width).zip(&*sums).for_each(|(frame, &sum)| frame[channel] = sum),
             }
         }
         counters.clipped.fetch_add(clipped, Relaxed);
         counters.non_finite.fetch_add(non_finite, Relaxed);
     }
+}
+
+/// Returns how many values a float cannot hold.
+fn silence_non_finite(values: &mut [f64]) -> u64 {
+    mend(values, |value| value.abs() <= f64::from(f32::MAX), |_| 0.0)
+}
+
+/// What the DAC makes of a sum of samples.
+fn dac(sum: f64, clipped: &mut u64) -> f64 {
+    let wanted = Sample::saturate((sum * f64::from(Sample::ONE.raw())) as i32).to_dac();
+    let given = wanted.clamp(-FULL_SCALE, FULL_SCALE - 1);
+    *clipped += u64::from(given != wanted);
+    f64::from(given) / f64::from(FULL_SCALE)
 }

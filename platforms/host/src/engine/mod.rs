@@ -50,14 +50,20 @@ pub struct Engine {
 
 impl Engine {
     /// Sets up for periods of about `block` frames, on at most `threads` threads counting the caller's. Neither
-    /// changes the sound.
+    /// changes the sound, beyond the rounding of a floating-point convolution.
     pub fn new(network: &Network, block: usize, threads: usize) -> Self {
         let block = block.clamp(1, MAX_BLOCK);
         let rules: Vec<_> = network.actors.iter().map(|actor| Rule::new(network, actor)).collect();
         let (lags, wiring) = (timing::lags(&rules), Wiring::new(network));
         let task = |chain: stages::Chain| -> Task {
-            let runner = |&actor: &usize| Runner::new(network, actor, &wiring, block);
-            chain.iter().map(|group| (group.actors.iter().filter_map(runner).collect(), group.looped)).collect()
+            let runners = |group: &stages::Group| {
+                group
+                    .actors
+                    .iter()
+                    .filter_map(|&actor| Runner::new(network, actor, &wiring, block, group.looped))
+                    .collect()
+            };
+            chain.iter().map(|group| (runners(group), group.looped)).collect()
         };
         let stages = stages::stages(network).into_iter().map(|stage| stage.into_iter().map(task).collect()).collect();
         let names = network.actors.iter().map(|actor| actor.name.clone()).collect();

@@ -9,7 +9,7 @@ use sdf_runtime::Sample;
 
 /// The most that a floating-point algorithm is given. It is 180 dB above full scale, and keeps a runaway feedback loop
 /// from reaching infinity.
-const FLOAT_LIMIT: f64 = 1e9;
+const FLOAT_LIMIT: f32 = 1e9;
 
 /// The last frames of one channel. Frames before the first are silent, which gives an edge its initial tokens.
 pub struct Ring {
@@ -37,31 +37,46 @@ impl Ring {
         self.word(frame).load(Relaxed)
     }
 
-    /// Pairs each item with a word, from frame `first` on.
-    #[inline]
-    fn zip<T>(&self, first: u64, mut items: impl Iterator<Item = T>, mut visit: impl FnMut(&AtomicI32, T)) {
+    /// Pairs every `stride`-th item with a word, from frame `first` on.
+    #[inline(always)]
+    fn zip<T>(&self, first: u64, items: &mut [T], stride: usize, visit: impl Fn(&AtomicI32, &mut T)) {
         let (wrapped, straight) = self.words.split_at(first as usize & (self.words.len() - 1));
-        straight.iter().zip(&mut items).for_each(|(word, item)| visit(word, item));
-        wrapped.iter().zip(items).for_each(|(word, item)| visit(word, item));
+        let (early, late) = items.split_at_mut(items.len().min(straight.len() * stride));
+        for (words, items) in [(straight, early), (wrapped, late)] {
+            if stride == 1 {
+                // Atomics are never vectorised, but runs of a fixed length are at least unrolled.
+                let length = items.len().min(words.len());
+                let ((words, last_words), (items, last_items)) =
+                    (words[..length].as_chunks::<8>(), items.as_chunks_mut::<8>());
+                for (words, items) in words.iter().zip(items) {
+                    words.iter().zip(items).for_each(|(word, item)| visit(word, item));
+                }
+                last_words.iter().zip(last_items).for_each(|(word, item)| visit(word, item));
+            } else {
+                words.iter().zip(items.chunks_mut(stride)).for_each(|(word, frame)| visit(word, &mut frame[0]));
+            }
+        }
     }
 
-    #[inline]
-    pub fn write(&self, first: u64, samples: impl Iterator<Item = Sample>) {
-        self.zip(first, samples, |word, sample| word.store(sample.raw(), Relaxed));
+    /// Writes every `stride`-th sample. They are not changed: `mut` only lets reading and writing share one loop.
+    pub fn write(&self, first: u64, samples: &mut [Sample], stride: usize) {
+        self.zip(first, samples, stride, |word, sample| word.store(sample.raw(), Relaxed));
     }
 
-    #[inline]
-    pub fn write_floats(&self, first: u64, samples: impl Iterator<Item = f32>) {
-        self.zip(first, samples, |word, sample| word.store(sample.to_bits() as i32, Relaxed));
+    pub fn write_floats(&self, first: u64, samples: &mut [f32]) {
+        self.zip(first, samples, 1, |word, sample| word.store(sample.to_bits() as i32, Relaxed));
     }
 
-    /// Hands each item the value of a frame, from `first` on. An `f64` holds either kind of word exactly.
-    #[inline]
-    pub fn read<T>(&self, first: u64, items: impl Iterator<Item = T>, mut visit: impl FnMut(T, f64)) {
+    pub fn read_floats(&self, first: u64, samples: &mut [f32]) {
+        self.zip(first, samples, 1, |word, sample| *sample = f32::from_bits(word.load(Relaxed) as u32));
+    }
+
+    /// An `f64` holds either kind of word exactly.
+    fn add_to(&self, first: u64, sums: &mut [f64]) {
         if self.float {
-            self.zip(first, items, |word, item| visit(item, f32::from_bits(word.load(Relaxed) as u32).into()));
+            self.zip(first, sums, 1, |word, sum| *sum += f64::from(f32::from_bits(word.load(Relaxed) as u32)));
         } else {
-            self.zip(first, items, |word, item| visit(item, Sample::from_raw(word.load(Relaxed)).to_f64()));
+            self.zip(first, sums, 1, |word, sum| *sum += Sample::from_raw(word.load(Relaxed)).to_f64());
         }
     }
 }
@@ -70,49 +85,60 @@ impl Ring {
 pub struct Sum(pub Vec<(usize, u64)>);
 
 impl Sum {
+    /// Its ring and where `first` is in it, if it is a plain copy of one with this kind of word.
+    fn lone<'r>(&self, rings: &'r [Ring], first: u64, float: bool) -> Option<(&'r Ring, u64)> {
+        let [(ring, delay)] = self.0[..] else { return None };
+        (rings[ring].float == float).then(|| (&rings[ring], first.wrapping_sub(delay)))
+    }
+
     /// The unlimited sum, for as many frames from `first` as `sums` holds.
     pub fn add_up(&self, rings: &[Ring], first: u64, sums: &mut [f64]) {
         sums.fill(0.0);
-        for &(ring, delay) in &self.0 {
-            rings[ring].read(first.wrapping_sub(delay), sums.iter_mut(), |sum, value| *sum += value);
-        }
+        self.0.iter().for_each(|&(ring, delay)| rings[ring].add_to(first.wrapping_sub(delay), sums));
     }
 
     /// Fills `samples` for a floating-point algorithm, and returns how many had to be limited.
     pub fn floats(&self, rings: &[Ring], first: u64, sums: &mut [f64], samples: &mut [f32]) -> u64 {
-        self.add_up(rings, first, sums);
-        let mut limited = 0;
-        for (sample, &sum) in samples.iter_mut().zip(&*sums) {
-            limited += u64::from(sum.abs() > FLOAT_LIMIT);
-            *sample = if sum.is_nan() { 0.0 } else { sum.clamp(-FLOAT_LIMIT, FLOAT_LIMIT) as f32 };
+        if let Some((ring, first)) = self.lone(rings, first, true) {
+            ring.read_floats(first, samples);
+        } else {
+            self.add_up(rings, first, sums);
+            samples.iter_mut().zip(&*sums).for_each(|(sample, &sum)| *sample = sum as f32);
         }
-        limited
+        mend(
+            samples,
+            |sample| sample.abs() <= FLOAT_LIMIT,
+            |sample| if sample.is_nan() { 0.0 } else { FLOAT_LIMIT.copysign(sample) },
+        )
     }
 
-    /// Fills `samples` for a kernel exactly as [`Sample::sum`] would, since sums of samples are exact in an `f64`.
-    /// Returns how many lay beyond a sample's range.
-    pub fn fixed<'a>(
-        &self,
-        rings: &[Ring],
-        first: u64,
-        sums: &mut [f64],
-        samples: impl Iterator<Item = &'a mut Sample>,
-    ) -> u64 {
-        if let [(ring, delay)] = self.0[..]
-            && !rings[ring].float
-        {
-            let copy = |word: &AtomicI32, sample: &mut Sample| *sample = Sample::from_raw(word.load(Relaxed));
-            rings[ring].zip(first.wrapping_sub(delay), samples, copy);
+    /// Fills every `stride`-th of `samples` for a kernel exactly as [`Sample::sum`] would, since sums of samples are
+    /// exact in an `f64`. Returns how many lay beyond a sample's range.
+    pub fn fixed(&self, rings: &[Ring], first: u64, sums: &mut [f64], samples: &mut [Sample], stride: usize) -> u64 {
+        if let Some((ring, first)) = self.lone(rings, first, false) {
+            ring.zip(first, samples, stride, |word, sample| *sample = Sample::from_raw(word.load(Relaxed)));
             return 0;
         }
         self.add_up(rings, first, sums);
-        let mut saturated = 0;
-        for (sample, &sum) in samples.zip(&*sums) {
-            saturated += u64::from(sum.abs() > Sample::MAX.to_f64());
-            *sample = Sample::saturate(nearest(sum * f64::from(Sample::ONE.raw())));
+        let limit = Sample::MAX.to_f64();
+        let saturated = mend(sums, |sum| sum.abs() <= limit, |sum| sum.clamp(-limit, limit));
+        for (frame, sum) in samples.chunks_mut(stride).zip(sums) {
+            frame[0] = Sample::from_raw(nearest(*sum * f64::from(Sample::ONE.raw())));
         }
         saturated
     }
+}
+
+/// Replaces the values that are not `good`, and returns how many there were. The usual case, none, is one vectorised look.
+#[inline(always)]
+pub fn mend<T: Copy>(values: &mut [T], good: impl Fn(T) -> bool, replacement: impl Fn(T) -> T) -> u64 {
+    if values.iter().fold(true, |all, &value| all & good(value)) {
+        return 0;
+    }
+    values.iter_mut().filter(|value| !good(**value)).fold(0, |count, value| {
+        *value = replacement(*value);
+        count + 1
+    })
 }
 
 /// Rounds halves away from zero. `f64::round` is a library call on baseline x86-64.

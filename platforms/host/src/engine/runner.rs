@@ -47,21 +47,23 @@ struct Port<Channels> {
 
 impl Runner {
     /// `None` for the actors whose place the engine itself takes.
-    pub fn new(network: &Network, index: usize, wiring: &Wiring, block: usize) -> Option<Self> {
+    pub fn new(network: &Network, index: usize, wiring: &Wiring, block: usize, looped: bool) -> Option<Self> {
         let actor = &network.actors[index];
+        let rule = Rule::new(network, actor);
+        let batch = rule.begun_by(block as u64) as usize;
+        // Inside a feedback loop, frames may come a few at a time.
+        let period = if looped { 1 } else { batch };
         let body = match &actor.code {
             Code::Input | Code::Output | Code::Listener { .. } => return None,
             Code::Kernel(_) if is_float(network, actor) => Body::Blend,
             Code::Kernel(code) => {
                 Body::Kernel(Instance::new(code, actor.outputs.first().map_or(0, |port| port.channels)))
             }
-            Code::Float(Float::Convolution(taps)) => Body::Convolution(Box::new(Convolution::new(taps))),
+            Code::Float(Float::Convolution(taps)) => Body::Convolution(Box::new(Convolution::new(taps, period))),
             Code::Float(Float::SlidingDft { size, gains, threshold }) => {
                 Body::SlidingDft(SlidingDft::new(*size, gains, *threshold))
             }
         };
-        let rule = Rule::new(network, actor);
-        let batch = rule.begun_by(block as u64) as usize;
         let buffer = |words: usize| vec![Sample::ZERO; if matches!(body, Body::Kernel(_)) { batch * words } else { 0 }];
         let inputs = actor.inputs.iter().map(|input| Port {
             frames: input.frames,
@@ -130,7 +132,7 @@ impl Runner {
                     *slice = &mut port.samples[..count * port.frames * port.channels.len()];
                 }
                 kernel.fire(count, &self.live, &inputs, &mut outputs)?;
-                self.outputs.iter().for_each(|port| port.scatter(rings, first, count));
+                self.outputs.iter_mut().for_each(|port| port.scatter(rings, first, count));
             }
             _ => (0..self.outputs[0].channels.len()).for_each(|channel| self.fire_float(rings, channel, first, count)),
         }
@@ -152,7 +154,7 @@ impl Runner {
                 samples.iter_mut().zip(dry).for_each(|(wet, dry)| *wet = (1.0 - share) * *wet + share * *dry);
             }
         }
-        rings[self.outputs[0].channels.start + channel].write_floats(first, samples.iter().copied());
+        rings[self.outputs[0].channels.start + channel].write_floats(first, samples);
     }
 }
 
@@ -161,19 +163,17 @@ impl Port<Vec<Sum>> {
     fn gather(&mut self, rings: &[Ring], first: u64, count: usize, sums: &mut [f64]) -> u64 {
         let (width, first, frames) = (self.channels.len(), first * self.frames as u64, count * self.frames);
         let gather = |(channel, sum): (usize, &Sum)| {
-            let samples = self.samples[channel..frames * width].iter_mut().step_by(width);
-            sum.fixed(rings, first, &mut sums[..frames], samples)
+            sum.fixed(rings, first, &mut sums[..frames], &mut self.samples[channel..frames * width], width)
         };
         self.channels.iter().enumerate().map(gather).sum()
     }
 }
 
 impl Port<Range<usize>> {
-    fn scatter(&self, rings: &[Ring], first: u64, count: usize) {
+    fn scatter(&mut self, rings: &[Ring], first: u64, count: usize) {
         let width = self.channels.len();
         for (channel, ring) in rings[self.channels.clone()].iter().enumerate() {
-            let samples = self.samples[channel..count * self.frames * width].iter().step_by(width);
-            ring.write(first * self.frames as u64, samples.copied());
+            ring.write(first * self.frames as u64, &mut self.samples[channel..count * self.frames * width], width);
         }
     }
 }

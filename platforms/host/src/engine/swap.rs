@@ -14,14 +14,15 @@ use super::remote::queue;
 use super::ring::Ring;
 use crate::kernels::{Convolver, FlushSubnormals};
 
-/// Frames handled at a time, which sizes the buffers on the stack.
-const RUN: usize = 256;
+/// Frames over which the start of the history fades in.
+const HISTORY_FADE: usize = 2048;
 /// The least history that is kept, in frames. A longer response than the graph's own starts from this much.
 const MIN_HISTORY: usize = 1 << 18;
 
 pub struct Convolution {
     playing: Box<Convolver>,
     taps: usize,
+    period: usize,
     link: Option<Link>,
 }
 
@@ -33,6 +34,8 @@ struct Link {
     next: Option<Replacement>,
     fade_frames: usize,
     faded: usize,
+    /// The next convolver's samples.
+    buffer: Vec<f32>,
 }
 
 /// The control thread's end.
@@ -41,6 +44,7 @@ pub struct Swapper {
     arrivals: Producer<'static, Replacement>,
     retired: Consumer<'static, Box<Convolver>>,
     under_way: bool,
+    period: usize,
 }
 
 struct History {
@@ -55,8 +59,8 @@ pub struct Replacement {
 }
 
 impl Convolution {
-    pub fn new(taps: &[f32]) -> Self {
-        Self { playing: Box::new(Convolver::new(taps)), taps: taps.len(), link: None }
+    pub fn new(taps: &[f32], period: usize) -> Self {
+        Self { playing: Box::new(Convolver::new(taps, period)), taps: taps.len(), period, link: None }
     }
 
     /// Starts keeping history, and gives the means to swap.
@@ -64,16 +68,23 @@ impl Convolution {
         let ring = Ring::new((self.taps * 4 / 3).max(MIN_HISTORY), true);
         let history = Arc::new(History { ring, frames: 0.into() });
         let ((send, arrivals), (retire, retired)) = (queue::<_, 2>(), queue::<_, 2>());
-        let fade_frames = fade_frames.max(1);
-        self.link =
-            Some(Link { history: history.clone(), arrivals, retired: retire, next: None, fade_frames, faded: 0 });
-        Swapper { history, arrivals: send, retired, under_way: false }
+        let (fade_frames, buffer) = (fade_frames.max(1), vec![0.0; self.period.max(HISTORY_FADE)]);
+        self.link = Some(Link {
+            history: history.clone(),
+            arrivals,
+            retired: retire,
+            next: None,
+            fade_frames,
+            faded: 0,
+            buffer,
+        });
+        Swapper { history, arrivals: send, retired, under_way: false, period: self.period }
     }
 
     pub fn process(&mut self, samples: &mut [f32]) {
         match &mut self.link {
             None => self.playing.process(samples),
-            Some(link) => samples.chunks_mut(RUN).for_each(|run| link.process(&mut self.playing, run)),
+            Some(link) => samples.chunks_mut(link.buffer.len()).for_each(|run| link.process(&mut self.playing, run)),
         }
     }
 }
@@ -81,14 +92,14 @@ impl Convolution {
 impl Link {
     fn process(&mut self, playing: &mut Box<Convolver>, samples: &mut [f32]) {
         let first = self.history.frames.load(Acquire);
-        self.history.ring.write_floats(first, samples.iter().copied());
+        self.history.ring.write_floats(first, samples);
         self.history.frames.store(first + samples.len() as u64, Release);
         playing.process(samples);
 
         self.next = self.next.take().or_else(|| self.arrivals.dequeue());
         let Some(next) = &mut self.next else { return };
         // It is a little behind when it arrives, and catches up at twice the speed of the sound.
-        let mut buffer = [0.0; RUN];
+        let buffer = &mut self.buffer;
         let behind = (first - next.frame).min(samples.len() as u64) as usize;
         next.play(&self.history, &mut buffer[..behind]);
         let level = next.frame == first;
@@ -99,7 +110,7 @@ impl Link {
         for (old, new) in samples.iter_mut().zip(buffer) {
             self.faded += 1;
             let share = smooth_step(self.faded, self.fade_frames);
-            *old = (1.0 - share) * *old + share * new;
+            *old = (1.0 - share) * *old + share * *new;
         }
         if let Some(next) = self.next.take_if(|_| self.faded >= self.fade_frames) {
             // There is room, because the swapper starts no swap until it has collected the last.
@@ -117,7 +128,7 @@ fn smooth_step(step: usize, length: usize) -> f32 {
 
 impl Replacement {
     fn fetch(&mut self, history: &History, buffer: &mut [f32]) {
-        history.ring.read(self.frame, buffer.iter_mut(), |sample, value| *sample = value as f32);
+        history.ring.read_floats(self.frame, buffer);
         self.frame += buffer.len() as u64;
     }
 
@@ -136,17 +147,17 @@ impl Swapper {
 
     /// Builds a convolver that has heard the input so far.
     pub fn prepare(&self, taps: &[f32]) -> Replacement {
-        let convolver = Box::new(Convolver::new(taps));
+        let convolver = Box::new(Convolver::new(taps, self.period));
         let _flush = FlushSubnormals::new();
         // The oldest quarter is left to the writer. Where the response outlasts the history, an abrupt start would
         // come out later as a click, so the history fades in.
-        let kept = (taps.len() + 8 * RUN).min(self.history.ring.frames() * 3 / 4);
+        let kept = (taps.len() + HISTORY_FADE).min(self.history.ring.frames() * 3 / 4);
         let frame = self.history.frames.load(Acquire).saturating_sub(kept as u64);
         let mut replacement = Replacement { convolver, frame };
         if frame > 0 {
-            let mut start = [0.0; 8 * RUN];
+            let mut start = [0.0; HISTORY_FADE];
             replacement.fetch(&self.history, &mut start);
-            start.iter_mut().enumerate().for_each(|(step, sample)| *sample *= smooth_step(step, 8 * RUN));
+            start.iter_mut().enumerate().for_each(|(step, sample)| *sample *= smooth_step(step, HISTORY_FADE));
             replacement.convolver.process(&mut start);
         }
         self.catch_up(&mut replacement);
@@ -161,9 +172,10 @@ impl Swapper {
 
     fn catch_up(&self, replacement: &mut Replacement) {
         let now = self.history.frames.load(Acquire);
+        let mut buffer = vec![0.0; self.period.next_power_of_two().max(HISTORY_FADE)];
         while replacement.frame < now {
-            let frames = (now - replacement.frame).min(RUN as u64) as usize;
-            replacement.play(&self.history, &mut [0.0; RUN][..frames]);
+            let frames = (now - replacement.frame).min(buffer.len() as u64) as usize;
+            replacement.play(&self.history, &mut buffer[..frames]);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The floating-point algorithms of host graphs. Each gives the same bits however its input is cut into blocks.
+//! The floating-point algorithms of host graphs.
 
 mod convolver;
 mod simd;

@@ -16,7 +16,7 @@ fn sixty_four_channels_on_four_threads_match_their_convolvers() {
     assert_eq!((engine.threads(), engine.latency()), (4, 0));
     for (channel, output) in (0..).zip(engine.render(&input).unwrap()) {
         let mut expected = noise(100 + channel, 8000);
-        Convolver::new(&responses[channel as usize]).process(&mut expected);
+        Convolver::new(&responses[channel as usize], 96).process(&mut expected);
         assert!(output.into_iter().eq(expected.into_iter().map(f64::from)), "channel {channel}");
     }
 }

@@ -13,9 +13,9 @@ use std::sync::Arc;
 use rustfft::num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
 
-use super::plan::{Span, multiply_cost};
+use super::plan::Span;
 use super::vector::{self, TILE, Tile};
-use super::{TICK, resident, span_of};
+use super::{resident, span_of};
 
 const MAX_LEAF: usize = 1024;
 
@@ -44,7 +44,7 @@ pub struct Level {
     span: Span,
     /// Tiles a leaf.
     leaf: usize,
-    /// Each step, with the tick of the block on which it is due.
+    /// Each step, with the frame of the next block at which it is due.
     steps: Vec<(usize, Step)>,
     next_step: usize,
     work: Vec<Tile>,
@@ -62,7 +62,7 @@ pub struct Level {
 }
 
 impl Level {
-    pub fn new(span: Span, taps: &[f32]) -> Self {
+    pub fn new(span: Span, tick: usize, taps: &[f32]) -> Self {
         let length = span.size.min(MAX_LEAF);
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
@@ -72,7 +72,7 @@ impl Level {
         let mut level = Self {
             span,
             leaf: length / TILE,
-            steps: timetable(&span, length / TILE, &butterflies),
+            steps: timetable(&span, tick, length / TILE, &butterflies),
             next_step: 0,
             work: resident(span.size / TILE, Tile::ZERO),
             twist: angles.iter().flat_map(|&angle| twist(angle, length)).collect(),
@@ -107,16 +107,34 @@ impl Level {
 
     /// Does the steps that are due once `frame` frames have come in.
     pub fn tick(&mut self, frame: u64, input: &mut [f32], output: &mut [f32]) {
+        let into_block = self.reach(frame);
+        let block_start = (frame - into_block as u64).wrapping_sub(self.span.size as u64);
+        while let Some(&(_, step)) = self.steps.get(self.next_step).filter(|(due, _)| *due <= into_block) {
+            self.run(step, block_start, input, output);
+            self.next_step += 1;
+        }
+    }
+
+    /// For a span that starts at tap zero: gives its output from `frame` on, as far as the input has come.
+    pub fn answer(&mut self, frame: u64, input: &mut [f32], output: &mut [f32]) {
+        let into_block = self.reach(frame);
+        for index in 0..self.steps.len() {
+            self.run(self.steps[index].1, frame - into_block as u64, input, &mut []);
+        }
+        let (lead, rest) = output.split_at_mut(output.len().min(into_block.wrapping_neg() % TILE));
+        lead.copy_from_slice(&self.work[into_block / TILE].im[into_block % TILE..][..lead.len()]);
+        rest.fill(0.0);
+        vector::add_imaginary(&self.work[into_block.div_ceil(TILE)..], rest);
+    }
+
+    /// How far `frame` is into its block. At the start of one, the delay line moves on.
+    fn reach(&mut self, frame: u64) -> usize {
         let into_block = frame as usize & (self.span.size - 1);
         if into_block == 0 {
             self.next_step = 0;
             self.newest = self.newest.checked_sub(1).unwrap_or(self.span.partitions - 1);
         }
-        let block_start = (frame - into_block as u64).wrapping_sub(self.span.size as u64);
-        while let Some(&(_, step)) = self.steps.get(self.next_step).filter(|(due, _)| *due <= into_block / TICK) {
-            self.run(step, block_start, input, output);
-            self.next_step += 1;
-        }
+        into_block
     }
 
     fn run(&mut self, step: Step, block_start: u64, input: &mut [f32], output: &mut [f32]) {
@@ -188,7 +206,7 @@ fn twist(angle: f64, length: usize) -> impl Iterator<Item = Tile> {
 }
 
 /// Spreads one block's steps over its ticks by their rough cost.
-fn timetable(span: &Span, leaf: usize, butterflies: &[Butterfly]) -> Vec<(usize, Step)> {
+fn timetable(span: &Span, tick: usize, leaf: usize, butterflies: &[Butterfly]) -> Vec<(usize, Step)> {
     let leaves = 0..span.size / TILE / leaf;
     let mut steps: Vec<_> = leaves.clone().map(Step::Load).collect();
     steps.extend(butterflies.iter().copied().map(Step::Split));
@@ -198,19 +216,19 @@ fn timetable(span: &Span, leaf: usize, butterflies: &[Butterfly]) -> Vec<(usize,
         steps.push(Step::Inverse(index));
     }
     steps.extend(butterflies.iter().rev().copied().map(Step::Join));
-    steps.extend(leaves.map(Step::Emit));
+    steps.extend(leaves.map(Step::Emit).filter(|_| span.start > 0));
 
     let cost = |step: &Step| match step {
         Step::Load(_) | Step::Emit(_) => 2 * leaf,
         Step::Split(_) | Step::Join(_) => 4 * leaf,
         Step::Forward(_) | Step::Inverse(_) => 16 * leaf,
-        Step::Multiply(_) => span.partitions * multiply_cost(span),
+        Step::Multiply(_) => span.partitions * span.multiply_cost(),
     } as u64;
-    let (total, ticks, mut before) = (steps.iter().map(cost).sum::<u64>(), (span.size / TICK) as u64, 0);
+    let (total, ticks, mut before) = (steps.iter().map(cost).sum::<u64>(), (span.size / tick) as u64, 0);
     let place = |step: Step| {
         let due = before * ticks / total;
         before += cost(&step);
-        (due as usize, step)
+        (due as usize * tick, step)
     };
     steps.into_iter().map(place).collect()
 }

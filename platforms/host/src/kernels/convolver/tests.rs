@@ -9,7 +9,7 @@ fn noise(seed: u64, length: usize) -> Vec<f32> {
 }
 
 fn convolve(taps: &[f32], input: &[f32], block: usize) -> Vec<f32> {
-    let (mut convolver, mut samples) = (Convolver::new(taps), input.to_vec());
+    let (mut convolver, mut samples) = (Convolver::new(taps, block), input.to_vec());
     samples.chunks_mut(block).for_each(|block| convolver.process(block));
     samples
 }
@@ -33,8 +33,10 @@ fn every_length_matches_the_definition_with_either_instruction_set() {
     for (index, length) in lengths.chain((0..10).map(|_| random.usize(1..20_000))).enumerate() {
         BASELINE_ONLY.set(index % 2 == 0);
         let (taps, input) = (noise(2, length), noise(3, 2 * length + 500));
-        let snr = snr_db(&taps, &input, &convolve(&taps, &input, 100));
-        assert!(snr > 120.0, "{length} taps: {snr:.1} dB");
+        for block in [100, 256, 768, 4096] {
+            let snr = snr_db(&taps, &input, &convolve(&taps, &input, block));
+            assert!(snr > 120.0, "{length} taps, block {block}: {snr:.1} dB");
+        }
     }
 }
 
@@ -51,18 +53,31 @@ fn an_impulse_gives_back_every_tap_of_a_long_response_and_then_silence() {
 }
 
 #[test]
-fn every_period_gives_the_same_bits() {
+fn periods_with_one_plan_give_the_same_bits() {
     let (taps, input) = (noise(5, 9000), noise(6, 20_000));
     let expected = convolve(&taps, &input, 64);
-    for block in [1, 7, 48, 96, 100, 1024, 20_000] {
+    for block in [1, 7, 48, 96, 100, 1000, 20_000] {
         assert!(convolve(&taps, &input, block) == expected, "block {block}");
     }
 }
 
 #[test]
+fn a_plan_for_long_periods_still_takes_any_pieces() {
+    let (taps, input, mut random) = (noise(7, 40_000), noise(8, 50_000), fastrand::Rng::with_seed(9));
+    let (mut convolver, mut output) = (Convolver::new(&taps, 2048), input.clone());
+    assert!(matches!(convolver.front, Front::Transform(_)));
+    let mut rest = &mut output[..];
+    while let Some(piece) = rest.split_off_mut(..rest.len().min(random.usize(1..700)).max(1)) {
+        convolver.process(piece);
+    }
+    assert!(snr_db(&taps, &input, &output) > 120.0);
+}
+
+#[test]
 fn plans_cover_each_tap_once() {
     for taps in (0..25).flat_map(|power| [(1 << power) - 1, 1 << power, (1 << power) + 1]) {
-        let end = plan::plan(taps).iter().fold(TICK, |start, span| {
+        let plan = Plan::new(taps, [64, 1024][taps % 2]);
+        let end = plan.spans.iter().fold(plan.head, |start, span| {
             assert_eq!(span.start, start);
             start + span.size * span.partitions
         });

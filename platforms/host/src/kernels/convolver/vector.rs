@@ -147,10 +147,13 @@ vectorised! {
 
 vectorised! {
     pub fn add_imaginary(tiles: &[Tile], output: &mut [f32]) {
-        for (tile, output) in tiles.iter().zip(output.as_chunks_mut::<TILE>().0) {
-            for (output, part) in output.iter_mut().zip(&tile.im) {
-                *output += part;
-            }
+        let add = |output: &mut [f32], tile: &Tile| output.iter_mut().zip(&tile.im).for_each(|(sum, part)| *sum += part);
+        let (whole, rest) = output.as_chunks_mut::<TILE>();
+        if let Some(tile) = tiles.get(whole.len()) {
+            add(rest, tile);
+        }
+        for (output, tile) in whole.iter_mut().zip(tiles) {
+            add(output, tile);
         }
     }
 }
