@@ -2,3 +2,4 @@
 
 mod latency;
 mod support;
+mod wcet;

@@ -60,7 +60,9 @@ impl Error {
         match &self.cause {
             Cause::UnknownFunction { nearest: Some(nearest), .. } => return format!("did you mean `{nearest}`?"),
             Cause::AmbiguousFunction { candidates, .. } => return format!("name one of: {}", candidates.join(", ")),
-            Cause::BadElf { .. } => "give a linked, unstripped, little-endian RV32 ELF file",
+            Cause::BadElf { .. } => {
+                "give a linked ELF file, built for riscv32im-unknown-none-elf or with -march=rv32im_zba_zbb -mabi=ilp32"
+            }
             Cause::UnknownFunction { .. } => {
                 "keep its symbol: do not strip the file, and stop the compiler from inlining or dropping the function"
             }

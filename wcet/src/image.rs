@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use object::elf::{SHF_ALLOC, SHF_EXECINSTR, SHF_WRITE};
-use object::{Architecture, Object, ObjectKind, ObjectSection, ObjectSymbol, SectionFlags, SymbolKind};
+use object::elf::{EF_RISCV_RVC, SHF_ALLOC, SHF_EXECINSTR, SHF_WRITE};
+use object::{Architecture, FileFlags, Object, ObjectKind, ObjectSection, ObjectSymbol, SectionFlags, SymbolKind};
 use sdf_soc::isa::Instruction;
 
 use crate::Cause;
@@ -42,6 +42,9 @@ impl Image {
         }
         if file.kind() != ObjectKind::Executable {
             return Err(bad("it is not linked at fixed addresses"));
+        }
+        if matches!(file.flags(), FileFlags::Elf { e_flags, .. } if e_flags & EF_RISCV_RVC != 0) {
+            return Err(bad("it uses compressed instructions"));
         }
         let mut image = Image { code: vec![], constants: vec![], symbols: BTreeMap::new(), global_pointer: None };
         for section in file.sections() {

@@ -3,6 +3,7 @@
 mod build;
 mod effects;
 mod sim;
+mod wcet;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -37,6 +38,7 @@ struct Cli {
 enum Command {
     Build(build::Args),
     Sim(sim::Args),
+    Wcet(wcet::Args),
     Effects(effects::Args),
     /// Print a script that completes this command in your shell
     Completions {
@@ -94,6 +96,7 @@ fn run(command: Command, output: &Output) -> Result<()> {
     match command {
         Command::Build(args) => build::run(&args, output),
         Command::Sim(args) => sim::run(&args, output),
+        Command::Wcet(args) => wcet::run(&args, output),
         Command::Effects(args) => effects::run(&args, output),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -32,7 +32,8 @@ fn other_files_are_refused() {
     let own = std::fs::read(std::env::current_exe().unwrap()).unwrap();
     let unlinked = build("test.c", "void f(void) {}", &[]).elf;
     let unlinked = [&unlinked[..16], &[1], &unlinked[17..]].concat();
-    for file in [&b""[..], b"int main() {}", &own, &unlinked, &unlinked[..40]] {
+    let compressed = build("test.c", "void f(void) {}", &["-march=rv32imc"]).elf;
+    for file in [&b""[..], &compressed, b"int main() {}", &own, &unlinked, &unlinked[..40]] {
         assert!(matches!(Program::parse(file).err().unwrap().cause, Cause::BadElf { .. }));
     }
 }

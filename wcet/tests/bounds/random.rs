@@ -42,7 +42,8 @@ fn no_run_exceeds_its_bounds_or_computes_what_was_ruled_out() {
     for first in (0..count).step_by(PROGRAMS_PER_FILE as usize) {
         let seeds = || (first..first + PROGRAMS_PER_FILE).map(|seed| (format!("seed{seed}"), seed));
         // A trap brings on the slower second attempt, by cases, and so tests that too.
-        let programs: String = seeds().map(|(name, seed)| Generator::program(&name, seed) + &probe(&name, seed % 25 == 0)).collect();
+        let programs: String =
+            seeds().map(|(name, seed)| Generator::program(&name, seed) + &probe(&name, seed % 25 == 0)).collect();
         let built = assemble(&format!("{SHARED}; .ascii \"{MARKER}\"; expected: .zero 24\n{programs}"));
         for (name, seed) in seeds() {
             let rng = &mut Rng::with_seed(seed);

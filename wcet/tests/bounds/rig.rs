@@ -21,18 +21,25 @@ pub const INPUT: u32 = DATA_BASE + 4 * MAILBOX_WORDS as u32;
 /// What the stack holds until it is used.
 const PAINT: u32 = 0xdead_57ac;
 
+/// A linked program.
 pub struct Built {
+    /// The file.
     pub elf: Vec<u8>,
+    /// The file, parsed.
     pub program: Program,
 }
 
+/// One call on the simulator.
 pub struct Run {
+    /// From its first instruction to the one after its return.
     pub cycles: u64,
     /// How far down the stack was written.
     pub stack_bytes: u32,
+    /// The registers afterwards.
     pub registers: Vec<u32>,
 }
 
+/// Builds assembly that may use the macros.
 pub fn assemble(source: &str) -> Built {
     build("test.s", &format!(".include \"macros.s\"; {source}\n"), &[])
 }
@@ -79,6 +86,7 @@ pub fn word(rng: &mut Rng) -> u32 {
     }
 }
 
+/// Runs one core until it stops.
 pub fn simulate(image: Image, cycle_limit: u64) -> (CoreOutcome, Recorder) {
     let mut setup = Setup::new(Grid { width: 1, height: 1 }, Clock::ALL[0], vec![Some(image)], 0);
     (setup.keep_state, setup.events, setup.cycle_limit) = (true, true, cycle_limit);
@@ -107,6 +115,7 @@ impl Built {
         }
     }
 
+    /// The bound of a function that must have one.
     pub fn bound(&self, function: &str) -> Bound {
         self.program.bound(function).unwrap_or_else(|error| panic!("{function}: {error}"))
     }
