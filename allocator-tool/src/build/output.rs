@@ -37,6 +37,7 @@ pub fn write(folder: &Path, expanded: &Expanded, build: &Build, report: &Report)
         files.insert(file.relative_path(), file.source.text.as_bytes().into());
     }
     files.insert("report.json".into(), report.json().into());
+    files.insert("report.html".into(), report.html().into());
     replace_files(folder, &files, &load::files_of(&expanded.graph))
 }
 

@@ -1,7 +1,10 @@
 //! The command line. Each subcommand is a file with its `Args` and a `run`.
 
 mod build;
+mod check;
+mod compensate;
 mod effects;
+mod measure;
 mod sim;
 mod wcet;
 
@@ -37,9 +40,12 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Build(build::Args),
+    Check(check::Args),
     Sim(sim::Args),
     Wcet(wcet::Args),
     Effects(effects::Args),
+    Measure(measure::Args),
+    Compensate(compensate::Args),
     /// Print a script that completes this command in your shell
     Completions {
         shell: clap_complete::Shell,
@@ -97,6 +103,9 @@ fn run(command: Command, output: &Output) -> Result<()> {
         Command::Build(args) => build::run(&args, output),
         Command::Sim(args) => sim::run(&args, output),
         Command::Wcet(args) => wcet::run(&args, output),
+        Command::Check(args) => check::run(&args, output),
+        Command::Measure(args) => measure::run(&args, output),
+        Command::Compensate(args) => compensate::run(&args, output),
         Command::Effects(args) => effects::run(&args, output),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -2,6 +2,7 @@
 //! draw from it alone.
 
 mod gather;
+mod html;
 mod text;
 
 use serde::Serialize;
@@ -149,5 +150,20 @@ pub struct MeasuredNode {
 impl Report {
     pub fn json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only plain keys") + "\n"
+    }
+
+    /// Who reads one of [`Noc::transfers`], in words.
+    fn readers(&self, transfer: &[Channel]) -> String {
+        if self.jobs[transfer[0].from_job].control {
+            return "live parameters".into();
+        }
+        transfer.iter().map(|channel| channel.to.as_str()).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Noc {
+    /// Each transfer, as the channels of all that read it.
+    fn transfers(&self) -> impl Iterator<Item = &[Channel]> {
+        self.channels.chunk_by(|a, b| (a.from_job, a.to_core, &a.slots) == (b.from_job, b.to_core, &b.slots))
     }
 }

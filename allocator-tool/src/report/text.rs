@@ -78,11 +78,7 @@ impl Report {
         }
         let row = |readers: &[Channel]| {
             let (first, sender) = (&readers[0], &self.jobs[readers[0].from_job]);
-            let names = if sender.control {
-                "live parameters".into()
-            } else {
-                readers.iter().map(|channel| channel.to.as_str()).collect::<Vec<_>>().join(", ")
-            };
+            let names = self.readers(readers);
             let slots = if first.slots.len() > 6 { format!("{} slots", first.slots.len()) } else { list(&first.slots) };
             let cores = format!("{} -> {}", first.from_core, first.to_core);
             vec![
@@ -93,11 +89,9 @@ impl Report {
                 grouped(first.bound_cycles as u64),
             ]
         };
-        let transfers =
-            self.noc.channels.chunk_by(|a, b| (a.from_job, a.to_core, &a.slots) == (b.from_job, b.to_core, &b.slots));
         table(
             &["channel", "cores", ">words", &format!("slots of {}", self.noc.period_cycles), ">bound"],
-            transfers.map(row),
+            self.noc.transfers().map(row),
         )
     }
 
@@ -138,7 +132,7 @@ impl Report {
     }
 }
 
-fn count(amount: u64, noun: &str) -> String {
+pub fn count(amount: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(amount), if amount == 1 { "" } else { "s" })
 }
 

@@ -1,0 +1,102 @@
+//! `sdf-alloc check`.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display, Formatter};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use sdf_dataflow::sdf3;
+use serde::Serialize;
+
+use super::Output;
+use crate::diagnostic::{Diagnostic, Result, Source, grouped};
+use crate::load;
+use crate::table::{BOLD, plain, table};
+
+/// The largest SDF3 file: room for tens of thousands of actors.
+const MAX_XML_BYTES: u64 = 16 << 20;
+
+/// Check a graph's rates, deadlock and period, with no cross compiler
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  sdf-alloc check rig.ron\n  sdf-alloc check modem.xml --json")]
+pub struct Args {
+    /// The graph: a RON file, or SDF3 XML
+    graph: PathBuf,
+}
+
+#[derive(Serialize)]
+struct Checked {
+    #[serde(skip)]
+    name: String,
+    repetitions: BTreeMap<String, u64>,
+    period: Option<String>,
+    period_sequential: Option<String>,
+}
+
+pub fn run(args: &Args, output: &Output) -> Result<()> {
+    let checked = if is_xml(&args.graph) { check_xml(&args.graph)? } else { check_ron(&args.graph)? };
+    output.print(&checked, &checked)
+}
+
+/// Whether a file is named as XML, or starts as XML does in any encoding.
+fn is_xml(path: &Path) -> bool {
+    let starts_with_tag = || {
+        let mut start = Vec::new();
+        let read = std::fs::File::open(path).and_then(|file| file.take(256).read_to_end(&mut start));
+        read.is_ok() && start.into_iter().find(u8::is_ascii_graphic) == Some(b'<')
+    };
+    // A pipe can be read only once.
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
+        || path.is_file() && starts_with_tag()
+}
+
+fn check_ron(path: &Path) -> Result<Checked> {
+    let expanded = load::expanded(load::graph(path)?, None)?;
+    let names = expanded.graph.nodes.iter().map(|node| node.name.clone());
+    let repetitions = names.zip(expanded.balance.repetitions).collect();
+    Ok(Checked { name: expanded.graph.name(), repetitions, period: None, period_sequential: None })
+}
+
+fn check_xml(path: &Path) -> Result<Checked> {
+    let source = Source::new(path, &sdf_files::read_text_up_to(path, MAX_XML_BYTES)?);
+    let document = sdf3::parse(&source.text).map_err(|error| source.error(&source.line(error.line), error.message))?;
+    let graph = &document.graph;
+    let explain = |error: sdf_dataflow::Error| {
+        let explanation = error.explain(graph);
+        let diagnostic = Diagnostic::new(explanation.message).help(explanation.help);
+        match explanation.channel {
+            Some(channel) => diagnostic.at(&source, &source.line(document.channel_lines[channel])),
+            None => diagnostic,
+        }
+    };
+    let names = graph.actors().iter().map(|actor| actor.name.clone());
+    let checked = Checked {
+        name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+        repetitions: names.zip(graph.repetitions().map_err(explain)?).collect(),
+        period: graph.period().map_err(explain)?.map(|period| period.to_string()),
+        period_sequential: graph.period_sequential().map_err(explain)?.map(|period| period.to_string()),
+    };
+    let first = |timed: bool| graph.actors().iter().find(|actor| actor.time.is_some() == timed);
+    if let (Some(_), Some(untimed)) = (first(true), first(false)) {
+        Diagnostic::new(format!("`{}` has no execution time, so the periods are unknown", untimed.name))
+            .help("give it an <executionTime> under <actorProperties>")
+            .print_as_warning();
+    }
+    Ok(checked)
+}
+
+impl Display for Checked {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        writeln!(f, "{BOLD}{}: the rates balance, and it cannot deadlock.{BOLD:#}\n", plain(&self.name))?;
+        if !self.repetitions.is_empty() {
+            let rows = self.repetitions.iter().map(|(name, &count)| vec![name.clone(), grouped(count)]);
+            writeln!(f, "{}", table(&["actor", ">repetitions"], rows))?;
+        }
+        let (Some(period), Some(sequential)) = (&self.period, &self.period_sequential) else {
+            return writeln!(f, "The period is unknown, since the file does not give every execution time.");
+        };
+        let limit = if period == "0" { " (no loop limits the rate)" } else { "" };
+        writeln!(f, "Period of an iteration, with unlimited cores and buffers: {period}{limit}")?;
+        writeln!(f, "Period if no actor overlaps itself: {sequential}")
+    }
+}
