@@ -11,7 +11,7 @@ const CASES: &[(&str, usize, &[&str])] = &[
     ("fixed-parameter-in-preset", 4, &["`a.max_time_ms` cannot change while running", "fixes a size"]),
     ("fractional-factor", 2, &["2.5 is out of range", "a whole number, 2 to 8"]),
     ("full-scratchpad", 3, &["out of memory", "bytes", "`Delay`"]),
-    ("full-sram", 4, &["out of memory: the SRAM", "2,097,152", "shorten a delay"]),
+    ("full-sram", 6, &["out of memory: the SRAM", "2,097,152", "shorten a delay"]),
     ("host-graph-built", 2, &["sdf-alloc run"]),
     ("latency-limit", 2, &["beyond the limit of 0.5 ms", "set `max_latency_ms: 1."]),
     ("loop-too-tight", 5, &["the loop through", "last 1,500", "-[2]->"]),
@@ -75,7 +75,8 @@ fn wrong_usage_exits_with_2() {
 #[test]
 fn oversized_graphs_meet_a_stated_limit() {
     let nodes: String = (0..2001).map(|index| format!("\"n{index}\": Task,\n")).collect();
-    let coprime = "\"a\": Task(block: 8191), \"b\": Task(block: 8179), \"c\": Task(block: 8171), \"d\": Task(block: 8167)";
+    let coprime =
+        "\"a\": Task(block: 8191), \"b\": Task(block: 8179), \"c\": Task(block: 8171), \"d\": Task(block: 8167)";
     let cases = [
         (format!("(nodes: {}{})", "[".repeat(100_000), "]".repeat(100_000)), "nest more than 16"),
         (format!("(nodes: {}{})", "(".repeat(40), ")".repeat(40)), "nest more than 16"),
@@ -91,7 +92,10 @@ fn oversized_graphs_meet_a_stated_limit() {
 #[test]
 fn mutated_graphs_never_panic() {
     let original = std::fs::read(repository("graphs/guitar.ron")).unwrap();
-    let pieces = ["(", ")", "[", "]", "{", "}", "\"", ",", ":", "->", "-[9]->", ".", ".1", "1e999", "-", "é", "/*", "r#", "\\", "None"];
+    let pieces = [
+        "(", ")", "[", "]", "{", "}", "\"", ",", ":", "->", "-[9]->", ".", ".1", "1e999", "-", "é", "/*", "r#", "\\",
+        "None",
+    ];
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(3));
     folder.write("ir/cabinet.wav", "");
     for _ in 0..300 {

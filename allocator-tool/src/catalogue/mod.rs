@@ -61,7 +61,12 @@ impl Catalogue {
             .ask(&Question::Describe)
             .map_err(|problem| files[0].source.error(&files[0].source.line(1), problem.cause).help(problem.remedy))?;
         for (index, (descriptor, (source, span))) in descriptors.into_iter().zip(places).enumerate() {
-            if catalogue.get(&descriptor.name, descriptor.operation).is_some() {
+            // The user's wins over a built-in one, so that a new built-in effect breaks no graph.
+            let same = |effect: &Effect| {
+                effect.descriptor.name == descriptor.name && effect.descriptor.operation == descriptor.operation
+            };
+            catalogue.effects.retain(|effect| !same(effect) || matches!(effect.home, Home::User(..)));
+            if catalogue.effects.iter().any(same) {
                 return Err(source
                     .error(span, format!("there is already an effect `{}`", descriptor.name))
                     .help("rename this one"));

@@ -94,7 +94,14 @@ fn compile(compiler: &Compiler, target: Target, folder: &Path, own: &OwnCrate) -
 /// Builds one feature of the manifest, and gives the arguments that let rustc find the `wanted` crates.
 fn third_party(cache: &Cache, compiler: &Compiler, feature: &str, wanted: &[&str]) -> Result<Vec<String>> {
     let for_cores = feature == "runtime";
-    let flags = if for_cores { compiler.core_flags() } else { Vec::new() };
+    let mut flags = Vec::new();
+    if for_cores {
+        // Their code is inlined into firmware, which must not name this machine's folders.
+        let home =
+            std::env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".cargo")));
+        flags = compiler.core_flags();
+        flags.extend(home.map(|home| format!("--remap-path-prefix={}=cargo", home.display())));
+    }
     let name = format!("third-party/{}", fingerprint(&(&compiler.version, MANIFEST, LOCK_FILE, feature, &flags)));
     let folder = cache.folder(&name, |folder| {
         let _progress = Progress::long(&format!("Building {} (once)", wanted.join(", ")));

@@ -1,0 +1,7 @@
+#[sdf_macros::choice]
+enum Wave {
+    Sine,
+    Pulse(f64),
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[sdf_macros::effect]
+struct Fuzz {
+    #[param(unit = "dB", range = 0..=40, default = 50)]
+    drive: f64,
+}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[sdf_macros::effect(input(main, side))]
+struct Duck;
+
+fn main() {}

@@ -1,0 +1,6 @@
+#[sdf_macros::effect]
+struct Fuzz {
+    drive: f64,
+}
+
+fn main() {}

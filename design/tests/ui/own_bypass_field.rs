@@ -1,0 +1,6 @@
+#[sdf_macros::effect]
+struct Fuzz {
+    bypass: bool,
+}
+
+fn main() {}

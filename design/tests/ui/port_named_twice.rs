@@ -1,0 +1,4 @@
+#[sdf_macros::effect(inputs(main, main))]
+struct Duck;
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[sdf_macros::effect(consumes = self.factor)]
+struct Skip;
+
+fn main() {}
