@@ -4,7 +4,7 @@ use crate::prelude::*;
 
 /// Changes the level, and optionally the polarity. A live change moves evenly in dB.
 ///
-/// Whatever would pass 24 dB above full scale saturates there.
+/// On the board, whatever would pass 24 dB above full scale saturates there. A host graph has no such limit.
 #[effect(name = "Gain")]
 pub struct Amplifier {
     /// The change of level.
@@ -18,26 +18,7 @@ pub struct Amplifier {
 #[host]
 impl Effect for Amplifier {
     fn design(&self, node: &mut Node) -> Designed {
-        node.single(Scale { gain: Gain::from_db(self.db), invert: self.invert });
+        node.single(sdf_runtime::Scale { gain: Gain::from_db(self.db), invert: self.invert });
         Ok(())
-    }
-}
-
-#[kernel]
-pub struct Scale {
-    gain: Gain,
-    invert: bool,
-}
-
-impl Kernel for Scale {
-    type State = ();
-
-    #[inline(always)]
-    fn fire(&self, _: &mut (), io: &mut Io) {
-        // Scaling the magnitude rounds towards zero, so a graph's feedback loop decays to silence.
-        io.map(|_, sample| {
-            let scaled = sample.abs() * self.gain;
-            if (sample.raw() < 0) == self.invert { scaled } else { -scaled }
-        });
     }
 }

@@ -2,7 +2,7 @@
 
 use sdf_macros::kernel;
 
-use crate::{Coefficients, Fraction, Sample, Sram, Words, mul_high_unsigned};
+use crate::{Coefficients, Fraction, Gain, Sample, Sram, Words, mul_high_unsigned};
 
 /// The most channels that a kernel is given, unless its effect is `wide`. Size per-channel state by this.
 pub const MAX_CHANNELS: usize = 2;
@@ -112,5 +112,27 @@ impl Kernel for Blend {
         for ((output, &wet), &dry) in io.outputs[0].iter_mut().zip(io.inputs[0]).zip(io.inputs[1]) {
             *output = blend(wet, dry, self.dry);
         }
+    }
+}
+
+/// A change of level. It is here, with [`Blend`], because a host graph runs these two in floating point.
+#[kernel]
+pub struct Scale {
+    /// The factor.
+    pub gain: Gain,
+    /// Whether to negate as well.
+    pub invert: bool,
+}
+
+impl Kernel for Scale {
+    type State = ();
+
+    #[inline(always)]
+    fn fire(&self, _: &mut (), io: &mut Io) {
+        // Scaling the magnitude rounds towards zero, so a graph's feedback loop decays to silence.
+        io.map(|_, sample| {
+            let scaled = sample.abs() * self.gain;
+            if (sample.raw() < 0) == self.invert { scaled } else { -scaled }
+        });
     }
 }

@@ -13,14 +13,15 @@ pub mod control;
 #[cfg(target_os = "none")]
 pub mod firmware;
 mod fixed;
-mod kernel;
+#[doc(hidden)]
+pub mod kernel;
 mod sample;
 mod sram;
 
 pub use coefficients::{Coefficients, Curve, Exponential, Fraction, Gain, Linear, Switch, Word, Words};
 pub use fixed::{exp2, mul_high, mul_high_unsigned, opaque, spend, wrap};
 #[doc(hidden)]
-pub use kernel::{Blend, fire};
+pub use kernel::{Blend, Scale, fire};
 pub use kernel::{Io, Kernel, MAX_CHANNELS, MAX_PORTS, State};
 pub use sample::Sample;
 pub use sram::Sram;

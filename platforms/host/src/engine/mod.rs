@@ -4,6 +4,7 @@
 //! output, so the sound is the same for every period and number of threads, and on a board graph it is the firmware's.
 
 mod boundary;
+mod linear;
 mod monitor;
 mod pool;
 mod remote;

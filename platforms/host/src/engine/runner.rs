@@ -8,10 +8,11 @@ use sdf_design::network::{Code, Float, Network};
 use sdf_runtime::control::TICK_FRAMES;
 use sdf_runtime::{MAX_PORTS, Sample};
 
+use super::linear::Linear;
 use super::ring::{Ring, Sum};
 use super::swap::Convolution;
 use super::timing::Rule;
-use super::wiring::{Signals, Wiring, is_float};
+use super::wiring::{Signals, Wiring};
 use crate::kernels::SlidingDft;
 
 pub struct Runner {
@@ -33,7 +34,7 @@ pub struct Runner {
 
 pub enum Body {
     Kernel(Instance),
-    Blend,
+    Linear(Linear),
     Convolution(Box<Convolution>),
     SlidingDft(SlidingDft),
 }
@@ -55,9 +56,9 @@ impl Runner {
         let period = if looped { 1 } else { batch };
         let body = match &actor.code {
             Code::Input | Code::Output | Code::Listener { .. } => return None,
-            Code::Kernel(_) if is_float(network, actor) => Body::Blend,
             Code::Kernel(code) => {
-                Body::Kernel(Instance::new(code, actor.outputs.first().map_or(0, |port| port.channels)))
+                let channels = actor.outputs.first().map_or(0, |port| port.channels);
+                Linear::of(network, actor).map_or_else(|| Body::Kernel(Instance::new(code, channels)), Body::Linear)
             }
             Code::Float(Float::Convolution(taps)) => Body::Convolution(Box::new(Convolution::new(taps, period))),
             Code::Float(Float::SlidingDft { size, gains, threshold }) => {
@@ -144,15 +145,12 @@ impl Runner {
         for (port, floats) in self.inputs.iter().zip(&mut self.floats) {
             self.saturated += port.channels[channel].floats(rings, first, &mut self.sums[..count], floats);
         }
-        let [samples, dry] = self.floats.each_mut().map(|floats| &mut floats[..count]);
+        let [samples, second] = self.floats.each_mut().map(|floats| &mut floats[..count]);
         match &mut self.body {
             Body::Convolution(convolution) => convolution.process(samples),
             Body::SlidingDft(transform) => transform.process(samples),
-            Body::Blend | Body::Kernel(_) => {
-                // The largest fraction rounds to exactly 1, so `bypass` lets nothing of the wet signal through.
-                let share = self.live[0] as f32 / -(i32::MIN as f32);
-                samples.iter_mut().zip(dry).for_each(|(wet, dry)| *wet = (1.0 - share) * *wet + share * *dry);
-            }
+            Body::Linear(linear) => linear.process(&self.live, samples, second),
+            Body::Kernel(_) => unreachable!("`fire` runs kernels itself"),
         }
         rings[self.outputs[0].channels.start + channel].write_floats(first, samples);
     }

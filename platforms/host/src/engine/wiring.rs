@@ -5,9 +5,9 @@ use std::sync::atomic::AtomicU64;
 
 use sdf_design::Platform;
 use sdf_design::network::{Actor, Code, Input, Network};
-use sdf_runtime::Blend;
 use sdf_runtime::control::TICK_FRAMES;
 
+use super::linear::Linear;
 use super::ring::{Ring, Sum};
 
 /// What the actors share.
@@ -72,13 +72,11 @@ impl Wiring {
     }
 }
 
-/// Whether an actor works in floating point. On the host that includes `mix` and `bypass`, so that they do not clip
-/// what a floating-point algorithm gives them.
-pub fn is_float(network: &Network, actor: &Actor) -> bool {
+fn is_float(network: &Network, actor: &Actor) -> bool {
     match &actor.code {
         Code::Float(_) => true,
         Code::Input => network.platform == Platform::Host,
-        Code::Kernel(kernel) => network.platform == Platform::Host && kernel.path == std::any::type_name::<Blend>(),
+        Code::Kernel(_) => Linear::of(network, actor).is_some(),
         Code::Output | Code::Listener { .. } => false,
     }
 }
