@@ -41,7 +41,7 @@ impl Effect for Delay {
             time: Switch((frames * channels) as i32),
             feedback: Fraction::from_f64(self.feedback),
             trails,
-            fade_step: fixed_point((1.0 / (FADE_SECONDS * rate)).min(0.5), Echo::FADE_BITS),
+            fade_frames: (FADE_SECONDS * rate).ceil() as i32,
         };
         node.single(echo).sram(longest * channels);
         Ok(())
@@ -54,31 +54,28 @@ pub struct Echo {
     time: Switch,
     feedback: Fraction,
     trails: Trails,
-    fade_step: i32,
+    fade_frames: i32,
 }
 
 #[state]
 pub struct Echoing {
     /// The first word of the frame to write.
     head: usize,
-    /// The time in use, in words; zero before the first firing.
+    /// The time in use, in words, or zero if it is free to change.
     time: i32,
-    /// How far the echoes are faded out.
+    /// How many frames the echoes are into their fade.
     faded: i32,
 }
 
 impl Echo {
-    const FADE_BITS: u32 = 30;
-
-    /// Moves to a new time while the echoes are faded out. A crossfade would take a second read of the SRAM for each
-    /// channel, on every frame. Gives the share to take off the echoes, negated, with 31 fraction bits.
+    /// The time to use, and the echoes' gain with 32 fraction bits. The time changes only while they are faded out: a
+    /// crossfade would take a second read of the SRAM for each channel, on every frame.
     #[inline(always)]
-    fn follow_time(&self, state: &mut Echoing) -> i32 {
-        const OUT: i32 = 1 << Echo::FADE_BITS;
-        let time = if (state.faded == OUT) | (state.time == 0) { self.time.0 } else { state.time };
-        let step = if time == self.time.0 { -self.fade_step } else { self.fade_step };
-        (state.time, state.faded) = (time, (state.faded + step).clamp(0, OUT));
-        -state.faded << 1
+    fn follow_time(&self, state: &mut Echoing) -> (usize, u32) {
+        let time = state.time | if state.time == 0 { self.time.0 } else { 0 };
+        let faded = (state.faded + if time == self.time.0 { -1 } else { 1 }).max(0);
+        (state.time, state.faded) = (if faded == self.fade_frames { 0 } else { time }, faded);
+        (time as usize, !(faded as u32).wrapping_mul(u32::MAX / self.fade_frames as u32))
     }
 }
 
@@ -87,12 +84,12 @@ impl Kernel for Echo {
 
     #[inline(always)]
     fn fire(&self, state: &mut Echoing, io: &mut Io) {
-        let (fade, length) = (self.follow_time(state), io.sram.len());
-        let (head, tail) = (state.head, wrap(state.head + length - state.time as usize, length));
+        let ((time, gain), length) = (self.follow_time(state), io.sram.len());
+        let (head, tail) = (state.head, wrap(state.head + length - time, length));
         state.head = wrap(head + io.channels, length);
         for channel in 0..io.channels {
             let (input, echo) = (io.inputs[0][channel], io.sram.read(tail + channel));
-            let (sent, echo) = (self.trails.send(input), echo + mul_high(echo << 1, fade));
+            let (sent, echo) = (self.trails.send(input), mul_high_unsigned(echo, gain));
             let again = scale_towards_zero(echo, self.feedback.unsigned());
             io.sram.write(head + channel, Sample::saturate(sent.raw() + again).raw());
             io.outputs[0][channel] = self.trails.output(input, sent, Sample::from_raw(echo));

@@ -45,17 +45,17 @@ impl Kernel for Hyperbola {
         io.map(
             #[inline(always)]
             |_, sample| {
-                let x = sample.raw().clamp(-FULL, FULL) << 4;
-                // Rounded up, so that the quotient stays below one.
-                let divisor = self.knee.0 + 2 * mul_high(x.abs(), slope) + 4;
+                // Left to itself, the compiler takes the size of this with a select, which costs twice as much.
+                let x = opaque((sample.raw().clamp(-FULL, FULL) << 3) as usize) as i32;
+                // Twice the curve's divisor, rounded up so that the quotient stays below a half.
+                let divisor = self.knee.0 + 4 * mul_high(x.abs(), slope) + 8;
                 Sample::from_raw(mul_high(divide(x, divisor as u32), self.level.0))
             },
         );
     }
 }
 
-/// `dividend / divisor` with 29 fraction bits, for a divisor below 2^31 and
-/// a quotient below one. It is up to 3e-5 of its size too small.
+/// `dividend / divisor` with 30 fraction bits, for a quotient below a half. It is up to 3e-5 of its size too small.
 ///
 /// This is Goldschmidt's method. The core's divider takes twice as long, and gives fewer bits.
 #[inline(always)]
@@ -63,10 +63,11 @@ fn divide(dividend: i32, divisor: u32) -> i32 {
     /// `4 (sqrt(3) - 1)` with 30 fraction bits. This less `2d` is within 7.2% of `1 / d`, for `d` from 0.5 to 1.
     const INTERCEPT: u32 = 3_144_134_278;
     let shift = divisor.leading_zeros();
-    let (dividend, divisor) = (dividend.wrapping_shl(shift.wrapping_sub(1)), divisor.wrapping_shl(shift));
+    let (dividend, divisor) = (dividend.wrapping_shl(shift), divisor.wrapping_shl(shift));
     let guess = INTERCEPT - (divisor >> 1);
-    let error = (1i32 << 30).wrapping_sub(((u64::from(divisor) * u64::from(guess)) >> 32) as i32) << 2;
+    // How far `divisor * guess` is above one. The whole part is shifted out.
+    let excess = ((u64::from(divisor) * u64::from(guess)) >> 32 << 2) as i32;
     let quotient = mul_high_unsigned(dividend, guess);
-    let quotient = quotient + mul_high(quotient, error);
-    quotient + mul_high(quotient, mul_high(error, error))
+    let quotient = quotient - mul_high(quotient, excess);
+    quotient + mul_high(quotient, mul_high(excess, excess))
 }

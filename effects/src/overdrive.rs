@@ -51,8 +51,8 @@ impl Kernel for SoftClip {
             let excess = u64::from(t.max(ONE) - ONE);
             // With 28 fraction bits.
             let shaped = (t >> 1) - ((excess * excess) >> 32) as u32;
-            let (size, sign) = (mul_high(shaped as i32, self.level.0), sample.raw() >> 31);
-            Sample::from_raw((size ^ sign) - sign)
+            // The level's complement is as good as its negative, and takes one instruction.
+            Sample::from_raw(mul_high(shaped as i32, self.level.0 ^ (sample.raw() >> 31)))
         });
     }
 }

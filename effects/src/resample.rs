@@ -84,9 +84,14 @@ fn kernel_sign(index: usize) -> f64 {
 /// the products' rounding cancels instead of adding up to an offset.
 #[inline(always)]
 fn dot(taps: &[i32], value: impl Fn(usize) -> i32) -> i32 {
+    // Runs of a fixed length are unrolled, whatever the compiler makes of the whole.
+    const RUN: usize = SPAN / 2;
     let mut sum = 0;
-    for (pair, [even, odd]) in taps.as_chunks().0.iter().enumerate() {
-        sum += mul_high(value(2 * pair), *even) - mul_high(value(2 * pair + 1), *odd);
+    for (run, taps) in taps.as_chunks::<RUN>().0.iter().enumerate() {
+        for (index, &tap) in taps.iter().enumerate() {
+            let product = mul_high(value(run * RUN + index), tap);
+            sum += if index.is_multiple_of(2) { product } else { -product };
+        }
     }
     sum
 }
@@ -139,7 +144,7 @@ impl Kernel for Decimator {
 
     #[inline(always)]
     fn fire(&self, firings: &mut usize, io: &mut Io) {
-        const LIMIT: i32 = Sample::MAX.raw() / 2;
+        const LIMIT: i32 = crate::dsp::round_limit(1);
         *firings = firings.wrapping_add(1);
         let (taps, middle) = (io.table, self.factor * SPAN / 2 - 1);
         for channel in 0..io.channels {

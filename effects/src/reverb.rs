@@ -104,7 +104,7 @@ impl Network {
     /// Smears half of a channel's input, through all-pass filters with a gain of one half.
     #[inline(always)]
     fn diffuse(&self, head: usize, memory: &mut [i32], channel: usize, sample: Sample) -> i32 {
-        let (mut signal, mask) = (sample.raw() / 2, memory.len() - 1);
+        let (mut signal, mask) = (sample.raw() >> 1, memory.len() - 1);
         for span in &self.diffusers[channel * DIFFUSERS..][..DIFFUSERS] {
             let delayed = memory[head.wrapping_add(span.read) & mask];
             let stored = (signal + delayed / 2).clamp(-LINE_LIMIT, LINE_LIMIT);
@@ -112,6 +112,21 @@ impl Network {
             signal = delayed - stored / 2;
         }
         signal.clamp(-LINE_LIMIT, LINE_LIMIT)
+    }
+
+    /// Feeds one channel into its half of the lines, and makes its output from them. The left has the even ones.
+    #[inline(always)]
+    fn exchange(&self, head: usize, io: &mut Io, channel: usize, outputs: &[i32; LINES], scattered: &[i32; LINES]) {
+        let (input, mask) = (io.inputs[0][channel], io.sram.len() - 1);
+        let sent = self.trails.send(input);
+        let diffused = self.diffuse(head, io.memory, channel, sent);
+        for pair in 0..LINES / 2 {
+            let line = 2 * pair + channel;
+            let fed = (scattered[line] + diffused).clamp(-LINE_LIMIT, LINE_LIMIT);
+            io.sram.write(head.wrapping_add(self.lines[line].write) & mask, fed);
+        }
+        let half = |line: usize| (outputs[line] - outputs[line + 2]) >> 1;
+        io.outputs[0][channel] = self.trails.output(input, sent, Sample::saturate(half(channel) + half(channel + 4)));
     }
 
     /// Attenuates and damps what left the lines.
@@ -149,18 +164,7 @@ impl Kernel for Network {
         }
         self.absorb(&mut state.damped, outputs);
         let scattered = scatter(state.damped);
-        // The left channel feeds and hears the even lines, and the right the odd ones.
-        for channel in 0..2 {
-            let input = io.inputs[0][channel];
-            let sent = self.trails.send(input);
-            let diffused = self.diffuse(head, io.memory, channel, sent);
-            for pair in 0..LINES / 2 {
-                let line = 2 * pair + channel;
-                let fed = (scattered[line] + diffused).clamp(-LINE_LIMIT, LINE_LIMIT);
-                io.sram.write(head.wrapping_add(self.lines[line].write) & mask, fed);
-            }
-            let wet = (outputs[channel] - outputs[channel + 2]) / 2 + (outputs[channel + 4] - outputs[channel + 6]) / 2;
-            io.outputs[0][channel] = self.trails.output(input, sent, Sample::saturate(wet));
-        }
+        self.exchange(head, io, 0, &outputs, &scattered);
+        self.exchange(head, io, 1, &outputs, &scattered);
     }
 }

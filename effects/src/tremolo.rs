@@ -35,9 +35,9 @@ impl Kernel for Dip {
     #[inline(always)]
     fn fire(&self, lfo: &mut LfoState, io: &mut Io) {
         let wave = self.lfo.next(lfo).sine;
-        // Two less than twice the gain, with 29 fraction bits.
-        let dip = mul_high(wave, self.depth.0) - (self.depth.0 >> 2);
-        let dip = dip.clamp(-(1 << 30), 0) << 1;
-        io.map(|_, sample| Sample::from_raw(sample.raw() + mul_high(sample.raw() << 1, dip)));
+        // Twice the gain, with 29 fraction bits.
+        let gain = (1 << 30) - (self.depth.0 >> 2) + mul_high(wave, self.depth.0);
+        let gain = (gain.clamp(0, (1 << 30) - 1) as u32) << 2;
+        io.map(|_, sample| Sample::from_raw(mul_high_unsigned(sample.raw(), gain)));
     }
 }

@@ -17,9 +17,15 @@ use crate::diagnostic::{Diagnostic, Result};
 
 pub const TRIPLE: &str = "riscv32im-unknown-none-elf";
 
-/// How firmware is compiled. Rocket's pipeline is the nearest to ours that LLVM can schedule for.
-pub const CODE_FLAGS: [&str; 4] =
-    ["-Copt-level=3", "-Ctarget-cpu=rocket-rv32", "-Ctarget-feature=+zba,+zbb,+zicond", "-Cpanic=abort"];
+/// How firmware is compiled. Rocket's pipeline is the nearest to ours that LLVM can schedule for, and scheduling once
+/// more after registers are allocated hides further latencies.
+pub const CODE_FLAGS: [&str; 5] = [
+    "-Copt-level=3",
+    "-Ctarget-cpu=rocket-rv32",
+    "-Ctarget-feature=+zba,+zbb,+zicond",
+    "-Cpanic=abort",
+    "-Cllvm-args=-enable-post-misched",
+];
 
 /// Lets a core that overflows link all the same, so that the verifier can say by how much.
 pub const LINK_FLAG: &str = "--no-check-sections";

@@ -11,10 +11,15 @@ pub fn to_inner(sample: Sample) -> i32 {
     sample.raw() >> INNER_SHIFT
 }
 
-/// The sample nearest to a value in the filters' format.
+/// The largest sample over `2^shift`, less up to 0.0002 dB so that it and its negative each load in one instruction.
+pub const fn round_limit(shift: u32) -> i32 {
+    (Sample::MAX.raw() >> shift) & !0xfff
+}
+
+/// A value in the filters' format as a sample, saturated.
 #[inline(always)]
 pub fn from_inner(value: i32) -> Sample {
-    const LIMIT: i32 = Sample::MAX.raw() >> INNER_SHIFT;
+    const LIMIT: i32 = round_limit(INNER_SHIFT);
     Sample::from_raw(value.clamp(-LIMIT, LIMIT) << INNER_SHIFT)
 }
 

@@ -15,8 +15,8 @@ pub struct DelayLine {
 /// Where a [`DelayLine`]'s newest frame is.
 #[state]
 pub struct LineHead {
-    /// Counts down, so that delays add to it. Only its low bits matter.
-    newest: usize,
+    /// A fraction of the ring, with 32 fraction bits. It counts down, so that delays add to it.
+    newest: u32,
 }
 
 #[host]
@@ -74,7 +74,7 @@ impl DelayLine {
     /// Starts a new frame, which must then be written.
     #[inline(always)]
     pub fn advance(&self, head: &mut LineHead) {
-        head.newest = head.newest.wrapping_sub(1);
+        head.newest = head.newest.wrapping_sub(self.frame());
     }
 
     /// Sets one channel of the newest frame.
@@ -87,19 +87,24 @@ impl DelayLine {
     /// One channel as it was `delay` before the newest frame, interpolated linearly.
     #[inline(always)]
     pub fn read(&self, head: &LineHead, io: &Io, channel: usize, delay: i32) -> Sample {
-        let newer = head.newest.wrapping_add((delay >> (Self::DELAY_BITS - self.bits)) as usize);
-        let fraction = (delay as u32) << (32 - Self::DELAY_BITS + self.bits);
-        lerp(self.at(io, newer, channel), self.at(io, newer.wrapping_add(1), channel), fraction)
+        let place = head.newest.wrapping_add((delay as u32) << (32 - Self::DELAY_BITS));
+        lerp(self.at(io, place, channel), self.at(io, place.wrapping_add(self.frame()), channel), place << self.bits)
     }
 
     #[inline(always)]
-    fn at(&self, io: &Io, frame: usize, channel: usize) -> Sample {
-        let index = self.index(frame, io.channels, channel);
+    fn at(&self, io: &Io, place: u32, channel: usize) -> Sample {
+        let index = self.index(place, io.channels, channel);
         Sample::from_raw(if self.in_sram { io.sram.read(index) } else { io.memory[index] })
     }
 
+    /// One frame, as a fraction of the ring.
     #[inline(always)]
-    fn index(&self, frame: usize, channels: usize, channel: usize) -> usize {
-        (frame & ((1 << self.bits) - 1)) * channels + channel
+    fn frame(&self) -> u32 {
+        1 << (32 - self.bits)
+    }
+
+    #[inline(always)]
+    fn index(&self, place: u32, channels: usize, channel: usize) -> usize {
+        (place >> (32 - self.bits)) as usize * channels + channel
     }
 }

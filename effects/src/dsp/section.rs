@@ -56,7 +56,7 @@ impl Section {
         let [coupling, band_damping, low_damping] = self.poles.map(|word| (word as u32) << 1);
         let (input, band, low) = (to_inner(sample), state.band.value, state.low.value);
         let error = input - low;
-        let band_step = state.band.step([(error, coupling), (-band, band_damping)]);
+        let band_step = state.band.step([(-band, band_damping), (error, coupling)]);
         let low_step = state.low.step([(band, coupling), (error, low_damping)]);
         // An integrator's output is halfway between its old state and its new one.
         let (band, low) = (band.wrapping_add(band_step), low.wrapping_add(low_step));

@@ -6,21 +6,21 @@ use crate::prelude::*;
 #[kernel]
 pub struct Trails {
     mix: Fraction,
-    /// The share of the input that is kept out, with 31 fraction bits. It is negated, so that both ends are exact.
-    closed: Linear,
+    /// The share of the input that goes in.
+    open: Fraction,
 }
 
 impl Trails {
     /// Takes over the node's `bypass`.
     #[host]
     pub fn new(mix: f64, node: &mut Node) -> Trails {
-        Trails { mix: Fraction::from_f64(mix), closed: Linear(if node.own_bypass() { i32::MIN } else { 0 }) }
+        Trails { mix: Fraction::from_f64(mix), open: Fraction::from_f64(f64::from(!node.own_bypass())) }
     }
 
-    /// What the effect gets of `input`: all of it, or when bypassed exactly nothing.
+    /// What the effect gets of `input`: all but its last bit, or when bypassed exactly nothing.
     #[inline(always)]
     pub fn send(&self, input: Sample) -> Sample {
-        Sample::from_raw(input.raw() + mul_high(input.raw() << 1, self.closed.0))
+        input * self.open
     }
 
     /// The output, in which `wet` takes the place of the share `mix` of what was `sent`.

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use crate::filter::cookbook;
 use crate::harness::{RAMP, RATE, effect};
-use crate::signals::{converted, db, difference, noise, padded, peak, sine, snr, transform};
+use crate::signals::{converted, db, difference, noise, padded, peak, rms, sine, snr, transform};
 
 const RATES: [f64; 3] = [RATE, 52_083.0, 4.0 * RATE];
 
@@ -90,14 +90,16 @@ fn flanger_follows_its_formula() {
 #[test]
 fn a_still_wah_is_a_cookbook_band_pass() {
     let input = noise(2, 0.9, 12_000);
-    for (hz, q) in [(50.0, 20.0), (300.0, 3.0), (2100.0, 3.0), (5000.0, 0.5)] {
+    for (hz, q) in [(50.0, 20.0), (300.0, 3.0), (300.0, 10.0), (2100.0, 3.0), (5000.0, 0.5)] {
         let wah = effect("Wah").set("low_hz", hz).set("high_hz", hz).set("q", q).set("mix", 1.0);
         // Its bandwidth is set as in Chamberlin's filter, which is a little wider at high frequencies.
         let chord = 2.0 * (PI * hz / RATE).sin();
         let damping = (0..60).fold(0.0, |damping: f64, _| chord * (1.0 - damping / 2.0).sqrt() / q);
         let q = (TAU * hz / RATE).sin() * (2.0 - damping) / (2.0 * damping);
-        let snr = snr(&wah.run_mono(&input), &cookbook("BandPass", hz / RATE, q, 0.0, &input));
-        assert!(snr > if hz > 100.0 { 100.0 } else { 85.0 }, "{hz} Hz: {snr}");
+        let wanted = cookbook("BandPass", hz / RATE, q, 0.0, &input);
+        let error = db(rms(&difference(&converted(&wah.run_mono(&input)), &wanted)));
+        assert!(error < if hz < 300.0 { -110.0 } else { -130.0 }, "{hz} Hz: {error}");
+        assert!(hz < 300.0 || db(rms(&wanted)) - error > 100.0);
     }
 }
 
