@@ -5,4 +5,5 @@ mod output;
 mod own_effects;
 mod refusals;
 mod support;
+mod t_crest;
 mod wcet;
