@@ -24,7 +24,7 @@ impl Balance {
 }
 
 pub fn balance(graph: &Graph) -> Result<Balance> {
-    let dataflow = dataflow(graph);
+    let dataflow = dataflow(graph, |_| None);
     let explain = |error: sdf_dataflow::Error| {
         let explanation = error.explain(&dataflow);
         let edge = &graph.edges[explanation.channel.unwrap_or(0)];
@@ -43,10 +43,10 @@ pub fn balance(graph: &Graph) -> Result<Balance> {
     Ok(Balance { repetitions, periods })
 }
 
-/// The graph's vertices and edges, in the same order, with no execution times.
-pub fn dataflow(graph: &Graph) -> sdf_dataflow::Graph {
+/// The graph's vertices and edges, in the same order, with the execution times that are known.
+pub fn dataflow(graph: &Graph, time: impl Fn(Vertex) -> Option<u64>) -> sdf_dataflow::Graph {
     let mut dataflow = sdf_dataflow::Graph::default();
-    graph.vertices().for_each(|vertex| _ = dataflow.add_actor(graph.name_of(vertex), None));
+    graph.vertices().for_each(|vertex| _ = dataflow.add_actor(graph.name_of(vertex), time(vertex)));
     for edge in &graph.edges {
         dataflow.add_channel(Channel {
             from: graph.index(edge.from.vertex),

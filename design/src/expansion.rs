@@ -45,6 +45,8 @@ pub struct Expansion {
     pub outputs: Vec<Vec<Vec<Tap>>>,
     /// Its declared delay, at the faster of its rates.
     pub delay: usize,
+    /// The cycles of a firing, if its parameters state them.
+    pub stated_cycles: Option<u32>,
     /// How long it rings.
     pub tail_seconds: f64,
     /// What its cost grows with.

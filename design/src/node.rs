@@ -109,6 +109,11 @@ impl<'r> Node<'r> {
         self.bypassed()
     }
 
+    /// Says how long a firing takes, for `check` to work out the period without compiling. No guarantee rests on it.
+    pub fn state_cycles(&mut self, cycles: u32) {
+        self.expansion.stated_cycles = Some(cycles);
+    }
+
     /// Says that the output is `frames` late, counted at the faster of the node's two rates. The tool lines parallel
     /// paths up with it, and adds it to the latency.
     pub fn declare_delay(&mut self, frames: usize) {

@@ -18,6 +18,7 @@ impl Effect for Task {
     fn design(&self, node: &mut Node) -> Designed {
         // It sounds the same either way.
         node.own_bypass();
+        node.state_cycles(self.cycles);
         // No copy is faster than a load and a store for each sample.
         let copying = 2 * self.block * node.channels();
         node.single(Busy { cycles: self.cycles.saturating_sub(copying as u32) });

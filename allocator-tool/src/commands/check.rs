@@ -5,13 +5,15 @@ use std::fmt::{self, Display, Formatter};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use sdf_dataflow::sdf3;
+use sdf_dataflow::{Graph, sdf3};
 use serde::Serialize;
 
 use super::Output;
 use crate::diagnostic::{Diagnostic, Result, Source, grouped};
-use crate::load;
+use crate::expand::Expanded;
+use crate::graph::Vertex;
 use crate::table::{BOLD, plain, table};
+use crate::{balance, load};
 
 /// The largest SDF3 file: room for tens of thousands of actors.
 const MAX_XML_BYTES: u64 = 16 << 20;
@@ -51,10 +53,14 @@ fn is_xml(path: &Path) -> bool {
 }
 
 fn check_ron(path: &Path) -> Result<Checked> {
-    let expanded = load::expanded(load::graph(path)?, None)?;
-    let names = expanded.graph.nodes.iter().map(|node| node.name.clone());
-    let repetitions = names.zip(expanded.balance.repetitions).collect();
-    Ok(Checked { name: expanded.graph.name(), repetitions, period: None, period_sequential: None })
+    let Expanded { graph, balance, designs, .. } = load::expanded(load::graph(path)?, None)?;
+    let timed = balance::dataflow(&graph, |vertex| match vertex {
+        Vertex::Node(node) => designs[node].expansion.stated_cycles.map(u64::from),
+        Vertex::In | Vertex::Out => Some(0),
+    });
+    let explain = |error: sdf_dataflow::Error| graph.error_at_setting("", None, error.explain(&timed).message);
+    let repetitions = graph.nodes.iter().map(|node| node.name.clone()).zip(balance.repetitions).collect();
+    Checked::new(path, repetitions, &timed).map_err(explain)
 }
 
 fn check_xml(path: &Path) -> Result<Checked> {
@@ -70,12 +76,8 @@ fn check_xml(path: &Path) -> Result<Checked> {
         }
     };
     let names = graph.actors().iter().map(|actor| actor.name.clone());
-    let checked = Checked {
-        name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
-        repetitions: names.zip(graph.repetitions().map_err(explain)?).collect(),
-        period: graph.period().map_err(explain)?.map(|period| period.to_string()),
-        period_sequential: graph.period_sequential().map_err(explain)?.map(|period| period.to_string()),
-    };
+    let repetitions = names.zip(graph.repetitions().map_err(explain)?).collect();
+    let checked = Checked::new(path, repetitions, graph).map_err(explain)?;
     let first = |timed: bool| graph.actors().iter().find(|actor| actor.time.is_some() == timed);
     if let (Some(_), Some(untimed)) = (first(true), first(false)) {
         Diagnostic::new(format!("`{}` has no execution time, so the periods are unknown", untimed.name))
@@ -83,6 +85,17 @@ fn check_xml(path: &Path) -> Result<Checked> {
             .print_as_warning();
     }
     Ok(checked)
+}
+
+impl Checked {
+    fn new(path: &Path, repetitions: BTreeMap<String, u64>, graph: &Graph) -> Result<Checked, sdf_dataflow::Error> {
+        Ok(Checked {
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            repetitions,
+            period: graph.period()?.map(|period| period.to_string()),
+            period_sequential: graph.period_sequential()?.map(|period| period.to_string()),
+        })
+    }
 }
 
 impl Display for Checked {
