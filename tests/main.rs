@@ -1,9 +1,12 @@
 //! End-to-end tests through the command, in one binary so that it is linked once.
 
+mod check;
 mod latency;
+mod measuring;
 mod output;
 mod own_effects;
 mod refusals;
+mod report;
 mod support;
 mod t_crest;
 mod wcet;

@@ -50,6 +50,12 @@ pub enum Error {
         /// What is wrong.
         cause: String,
     },
+    /// An impulse response has channels that differ, and none of them was chosen.
+    #[error("choose one of the response's {count} channels")]
+    Channel {
+        /// How many it has.
+        count: usize,
+    },
     /// Nothing came out.
     #[error("the output is silent, so there is nothing to measure")]
     Silent,

@@ -23,8 +23,9 @@ pub fn read_curve(path: &Path, channel: Option<usize>, sample_rate: u32) -> Resu
         return from_impulse(&sound.channels, channel, sound.sample_rate);
     }
     let table = sdf_files::read_table(path)?;
-    match frequency_column(&table) {
-        Some(column) => from_levels(&table.rows, column),
+    let by_place = || frequency_column(&table).map(|hz| Columns { hz, db: hz + 1, scale: 1.0 });
+    match titled_columns(&table).or_else(by_place) {
+        Some(columns) => from_levels(&table.rows, columns),
         None => from_impulse(&sdf_files::read_response(path, sample_rate)?.channels, channel, sample_rate),
     }
 }
@@ -37,7 +38,7 @@ fn from_impulse(channels: &[Vec<f64>], channel: Option<usize>, sample_rate: u32)
     let count = channels.len();
     let chosen = channel.or(channels.windows(2).all(|pair| pair[0] == pair[1]).then_some(0));
     let Some(taps) = chosen.and_then(|channel| channels.get(channel)) else {
-        return Err(refusal(None, format!("choose one of the response's {count} channels, counted from 0")));
+        return Err(Error::Channel { count });
     };
     if taps.len() > MAX_IMPULSE {
         return Err(refusal(None, format!("an impulse response may have {MAX_IMPULSE} samples; shorten this one")));
@@ -46,6 +47,25 @@ fn from_impulse(channels: &[Vec<f64>], channel: Option<usize>, sample_rate: u32)
         return Err(refusal(None, "the impulse response is silent, or far beyond full scale"));
     }
     Ok(Curve::of_impulse(taps, sample_rate))
+}
+
+/// Where a table has its frequencies and its levels.
+struct Columns {
+    hz: usize,
+    db: usize,
+    /// Hertz in the unit of its frequencies.
+    scale: f64,
+}
+
+/// The columns that a row of titles names, in whatever order.
+fn titled_columns(table: &Table) -> Option<Columns> {
+    let line = table.header.last()?.trim_start_matches(['*', '#', ' ']).to_lowercase();
+    let separator = ['\t', ';', ',', ' '].into_iter().find(|&separator| line.contains(separator))?;
+    let titles: Vec<&str> = line.split(separator).filter(|title| !title.trim().is_empty()).collect();
+    let named = |words: &[&str]| titles.iter().position(|title| words.iter().any(|word| title.contains(word)));
+    let (hz, db) = (named(&["freq"])?, named(&["db", "spl"]).or_else(|| named(&["level", "mag", "gain"]))?);
+    let scale = if titles[hz].contains("khz") { 1000.0 } else { 1.0 };
+    (titles.len() == table.columns() && hz != db).then_some(Columns { hz, db, scale })
 }
 
 /// Which column holds frequencies, if the table is not one of samples.
@@ -64,8 +84,8 @@ fn frequency_column(table: &Table) -> Option<usize> {
     (table.columns() > 1 && axis && !timed_samples).then_some(0)
 }
 
-fn from_levels(rows: &[Row], column: usize) -> Result<Curve, Error> {
-    let point = |row: &Row| (row.values[column], row.values[column + 1]);
+fn from_levels(rows: &[Row], columns: Columns) -> Result<Curve, Error> {
+    let point = |row: &Row| (row.values[columns.hz] * columns.scale, row.values[columns.db]);
     let falling = rows.len() > 1 && point(&rows[0]).0 > point(&rows[1]).0;
     let mut points: Vec<(f64, f64)> = Vec::new();
     for row in rows {

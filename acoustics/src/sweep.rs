@@ -64,7 +64,7 @@ impl<'a> Impulses<'a> {
             self.stimulus.frames(if n == 1 { self.stimulus.tail_seconds } else { 0.6 * (early(n) - early(n - 1)) });
         let start = self.circle.len() + self.origin - self.stimulus.frames(early(n)) - before;
         let window =
-            |k: usize| fade(1.25 * k as f64 / before as f64) * fade(5.0 * (before + after - k) as f64 / after as f64);
+            |k: usize| fade(2.0 * k as f64 / before as f64) * fade(5.0 * (before + after - k) as f64 / after as f64);
         ((0..before + after).map(|k| window(k) * self.circle[(start + k) % self.circle.len()]).collect(), before)
     }
 }

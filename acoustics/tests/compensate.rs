@@ -89,12 +89,14 @@ fn other_layouts_give_the_same_curve() {
     for text in [
         format!("* Measurement data measured by REW V5.31\r\n* Freq(Hz), SPL(dB), Phase(degrees)\r\n{clean}"),
         clean.replace(' ', ";").replace('.', ","),
+        format!("Phase,Frequency (Hz),SPL\n0,{}", clean.replace(" 0.0", "").replace(' ', ",").replace('\n', "\n0,")),
         format!("0 -60 0\n{clean}"),
         rows.iter().rev().cloned().collect::<Vec<_>>().join("\n"),
         rows.iter().enumerate().map(|(index, row)| format!("{index} {row}\n")).collect(),
     ] {
         assert_eq!(read(&text), read(&clean), "{text}");
     }
+    assert_eq!(read("Frequency [kHz];Level\n0,5;80\n2;81\n"), read("500 80\n2000 81\n"));
 }
 
 #[test]

@@ -59,6 +59,8 @@ pub fn octave_fraction(text: &str) -> Result<u32, &'static str> {
 pub fn explain(error: Error, path: &Path) -> Diagnostic {
     match error {
         Error::File(error) => error.into(),
+        Error::Channel { count } => Diagnostic::new(format!("{}: {error}", path.display()))
+            .help(format!("give `--channel`, from 0 to {}", count - 1)),
         Error::OutOfRange { .. } => Diagnostic::new(error.to_string()),
         Error::Response { line: Some(line), .. } => Diagnostic::new(format!("{}:{line}: {error}", path.display())),
         _ => Diagnostic::new(format!("{}: {error}", path.display())),

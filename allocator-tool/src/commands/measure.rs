@@ -223,8 +223,14 @@ impl Display for Measured {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let (stimulus, found) = (&self.stimulus, &self.found);
         let ms = |frames: i64| frames as f64 * 1000.0 / f64::from(stimulus.sample_rate);
-        let latency =
-            self.latency.map(|frames| format!("{frames} frames ({:.3} ms), {}", ms(frames), self.latency_note));
+        let latency = self.latency.map(|frames| {
+            format!(
+                "{frames} frame{} ({:.3} ms), {}",
+                if frames == 1 { "" } else { "s" },
+                ms(frames),
+                self.latency_note
+            )
+        });
         writeln!(f, "{BOLD}latency{BOLD:#}  {}", latency.as_deref().unwrap_or("unknown"))?;
         for (name, db, tones) in
             [("THD", found.thd_db, format!("{THD_HZ} Hz")), ("IMD", found.imd_db, "60 Hz and 7 kHz, 4:1,".into())]

@@ -62,7 +62,9 @@ impl Sheet {
         let layers = items.iter().map(|item| item.layer + 1).max().unwrap_or(1);
         let rows = layers.div_ceil(MOST_COLUMNS);
         let columns = layers.div_ceil(rows);
-        let pitch = ((WIDTH - 2.0 * MARGIN + GAP) / columns as f64).min(200.0);
+        let (room, count) = (WIDTH - 2.0 * MARGIN, columns as f64);
+        let node_width = ((room + GAP) / count - GAP).min(140.0);
+        let pitch = ((room - node_width) / (count - 1.0).max(1.0)).min(220.0);
         let mut spots = vec![Spot { x: 0.0, y: 0.0, flow: 1.0 }; items.len()];
         let mut height = 0.0;
         for row in 0..rows {
@@ -77,7 +79,7 @@ impl Sheet {
             }
             height += bottom - top + 10.0;
         }
-        Sheet { spots, node_width: pitch - (GAP).max(pitch - 140.0), height }
+        Sheet { spots, node_width, height }
     }
 
     fn node(&self, Spot { x, y, .. }: Spot, name: &str, effect: &str, cores: &[usize]) -> String {
@@ -134,10 +136,17 @@ impl Sheet {
     }
 }
 
-/// A curve that leaves and arrives level: an S if both flow the same way, and otherwise a U.
+/// A curve that leaves and arrives level: an S if both ends flow the same way, and otherwise a U.
 fn curve(from: Spot, to: Spot) -> String {
-    let turn = (2.4 * (to.y - from.y).abs().sqrt()).min(MARGIN);
-    let reach = if from.flow == to.flow { (to.x - from.x).abs() / 2.0 } else { turn };
-    let (first, second) = (from.x + from.flow * reach, to.x - to.flow * reach);
-    format!("C{first:.1} {:.1} {second:.1} {:.1} {:.1} {:.1}", from.y, to.y, to.x, to.y)
+    const CORNER: f64 = 6.0;
+    if from.flow == to.flow {
+        let middle = from.x.midpoint(to.x);
+        return format!("C{middle:.1} {:.1} {middle:.1} {:.1} {:.1} {:.1}", from.y, to.y, to.x, to.y);
+    }
+    // At the page's edge a taller turn swings wider, so that turns nest. Between two columns there is no room for that.
+    let outermost = from.x.min(WIDTH - from.x) < MARGIN + 1.0;
+    let swing = if outermost { ((to.y - from.y).abs() / 24.0).min(MARGIN - 15.0) } else { 0.0 };
+    let (x, corner) = (from.x + from.flow * (13.0 + swing), CORNER.copysign(to.y - from.y));
+    let back = from.flow * CORNER;
+    format!("H{:.1}q{back} 0 {back} {corner}V{:.1}q0 {corner} {} {corner}H{:.1}", x - back, to.y - corner, -back, to.x)
 }

@@ -36,9 +36,9 @@ pub fn fitted(text: &str, width: f64, size: f64) -> String {
     escape(&head.iter().chain(&['…']).chain(tail.iter().rev()).collect::<String>())
 }
 
-/// The attribute that gives an element a core's colour. The golden angle keeps neighbours apart on any grid.
+/// The attribute that gives an element a core's colour. The board's four are far apart, and each further four are turned.
 pub fn colour(core: usize) -> String {
-    format!("style='--hue:{:.0}'", (212.0 + 137.5 * core as f64) % 360.0)
+    format!("style='--hue:{}'", ([212, 30, 145, 285][core % 4] + 41 * (core / 4)) % 360)
 }
 
 /// A core's number, in its colour.

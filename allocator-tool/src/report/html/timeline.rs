@@ -14,12 +14,12 @@ const TOP: f64 = 26.0;
 const LEFT: f64 = 200.0;
 const RIGHT: f64 = WIDTH - 16.0;
 /// Runs that are closer than this on the page are drawn as one band, as thick as their load.
-const LEAST_PITCH: f64 = 5.0;
+const LEAST_PITCH: f64 = 10.0;
 
 pub fn section(report: &Report) -> String {
     let hint = "Time runs in frames from the start of input frame 0. Coloured bars are jobs' windows, and thin ones \
                 their transfers. The outlined bars are the critical path, from that input frame to the dashed line, \
-                where its answer leaves.";
+                where its answer leaves. Delay that effects declare is not drawn.";
     let frames = report.latency.schedule_frames + 1 + report.latency.schedule_frames / 16;
     let mut html = heading("Timeline", hint) + &Timeline::new(report, frames).draw();
     let longest = report.jobs.iter().filter(|job| !job.control).map(|job| job.block).max().unwrap_or(1);
