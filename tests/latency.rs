@@ -139,3 +139,51 @@ fn the_echoes_of_the_last_frame_are_in_the_output() {
         assert!((output[9 + 240 * echo] - 0.5f64.powi(echo as i32)).abs() < 1e-5);
     }
 }
+
+/// Six bands of four heavy tasks and a filter each: too much for nine cores.
+fn six_bands(cores: usize) -> String {
+    let (mut nodes, mut connections) = (String::new(), String::new());
+    for band in 0..6 {
+        let stages: Vec<_> = (0..4).map(|stage| format!("band {band} task {stage}")).collect();
+        nodes.extend(
+            stages
+                .iter()
+                .zip(0..)
+                .map(|(name, stage)| format!("{name:?}: Task(cycles: {}),", 500 + 37 * ((4 * band + stage) % 9))),
+        );
+        nodes += &format!("\"filter {band}\": Filter(kind: BandPass, freq_hz: {}),", 200 << band);
+        connections += &format!("\"in -> {} -> filter {band} -> out\",", stages.join(" -> "));
+    }
+    format!("(cores: {cores}, nodes: {{{nodes}}}, connections: [{connections}])")
+}
+
+#[test]
+fn sixteen_cores_build_and_simulate() {
+    let (folder, input) = (Folder::with_graph(&six_bands(16)), [noise(4, 300, 0.5)]);
+    let (report, output) = folder.play("sim", "graph.ron", &input, &[]);
+    assert!(report["cores"].as_array().unwrap().len() > 9);
+    assert_eq!(output, folder.play("run", "graph.ron", &input, &[]).1);
+}
+
+#[test]
+fn more_cores_never_raise_the_latency() {
+    let latencies = [2, 3, 4, 5, 64].map(|cores| {
+        let folder = Folder::with_graph(&format!(
+            r#"(cores: {cores}, nodes: {{"a": Task(cycles: 640), "b": Task(cycles: 640), "c": Task(cycles: 590)}},
+                connections: ["in -> a -> c -> out", "in -> b -> c"])"#
+        ));
+        folder.json(&["graph.ron"])["latency"]["frames"].as_u64().unwrap()
+    });
+    assert!(latencies.iter().rev().is_sorted() && latencies[0] > latencies[4], "{latencies:?}");
+}
+
+#[test]
+fn four_long_and_four_short_tasks_fit_four_cores() {
+    let nodes: String =
+        (0..8).map(|task| format!("\"{task}\": Task(cycles: {}),", if task < 4 { 800 } else { 400 })).collect();
+    let folder = Folder::with_graph(&format!(
+        r#"(nodes: {{{nodes}}}, connections: ["in -> 0 -> 1 -> 2 -> 3 -> 4 -> 5 -> 6 -> 7 -> out"])"#
+    ));
+    let input = [noise(5, 100, 1.0)];
+    assert_eq!(folder.play("sim", "graph.ron", &input, &[]).1, input);
+}

@@ -13,11 +13,11 @@ use super::{problem, rings};
 use crate::expand::Expanded;
 use crate::plan::{self, Core, Cycles, Job, Plan, Transfer, Visit};
 
-pub fn lay_out(expanded: &Expanded, schedule: &Schedule) -> Result<Plan, sdf_tdm::Error> {
+pub fn lay_out(expanded: &Expanded, cores: usize, schedule: &Schedule) -> Result<Plan, sdf_tdm::Error> {
     let network = &expanded.network;
     let mut plan = Plan {
         clock: problem::clock(network),
-        grid: problem::grid(expanded),
+        grid: problem::grid(cores),
         jobs: jobs(network, schedule),
         cores: Vec::new(),
         rings: Vec::new(),

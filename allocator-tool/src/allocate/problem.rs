@@ -58,11 +58,11 @@ pub fn clock(network: &Network) -> Clock {
     Clock::for_sample_rate(network.sample_rate).expect("a board graph's rate was checked")
 }
 
-pub fn grid(expanded: &Expanded) -> Grid {
-    Grid::for_cores(expanded.graph.settings.cores).expect("a board graph's cores were checked")
+pub fn grid(cores: usize) -> Grid {
+    Grid::for_cores(cores).expect("a board graph's cores were checked")
 }
 
-pub fn problem(expanded: &Expanded, costs: &[Costs]) -> Problem {
+pub fn problem(expanded: &Expanded, costs: &[Costs], cores: usize) -> Problem {
     let network = &expanded.network;
     let mut actors: Vec<_> =
         network.actors.iter().zip(costs).map(|(actor, costs)| job(expanded, actor, costs)).collect();
@@ -73,8 +73,8 @@ pub fn problem(expanded: &Expanded, costs: &[Costs]) -> Problem {
     }
     let find = |code: Code| network.actors.iter().position(|actor| actor.code == code);
     Problem {
-        machine: machine(clock(network), grid(expanded)),
-        cores: expanded.graph.settings.cores,
+        machine: machine(clock(network), grid(cores)),
+        cores,
         block: expanded.graph.settings.block.map(u64::from),
         actors,
         edges: edges(network),

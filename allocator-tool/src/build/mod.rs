@@ -10,7 +10,7 @@ use sdf_soc::image::Image;
 
 pub use output::{default_folder, write};
 
-use crate::allocate::{self, Costs, allocate, natural_period};
+use crate::allocate::{Costs, allocate, allocate_on_best_grid, natural_period};
 use crate::bound::{self, bound};
 use crate::diagnostic::{Diagnostic, Result, grouped};
 use crate::emit::{self, Names};
@@ -101,8 +101,7 @@ fn first_plan(expanded: &Expanded, toolchain: &Toolchain) -> Result<(Problem, (P
     };
     let plan = |costs: &[Costs]| {
         let _progress = Progress::short("Scheduling");
-        let mut problem = allocate::problem(expanded, costs);
-        allocate(expanded, &mut problem).map(|allocated| (problem, allocated)).map_err(Failure::TooBig)
+        allocate_on_best_grid(expanded, costs).map_err(Failure::TooBig)
     };
     if let Some(block) = expanded.graph.settings.block {
         return plan(&probe(&|own| own.lcm(&block.into()))?.into_iter().map(Costs::exact).collect::<Vec<_>>());

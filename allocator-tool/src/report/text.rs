@@ -58,17 +58,21 @@ impl Report {
             |bytes: u64, of: u32| format!("{} B ({:.0}%)", grouped(bytes), 100.0 * bytes as f64 / f64::from(of));
         let rows = self.cores.iter().map(|core| {
             let load = format!("{:.1}%", 100.0 * core.utilization);
+            let jobs = self.jobs.iter().filter(|job| job.core == core.id && job.control);
+            let control = jobs.fold(0.0, |sum, job| sum + job.window_cycles as f64 / job.block as f64);
+            let control = format!("{:.1}%", 100.0 * control / f64::from(self.cycles_per_frame));
             let [stack, sram] = [core.stack_bytes, core.sram_bytes].map(|bytes| format!("{} B", grouped(bytes)));
             vec![
                 core.id.to_string(),
                 load,
+                control,
                 share(core.code_bytes, CODE_BYTES),
                 share(core.data_bytes, DATA_BYTES),
                 stack,
                 sram,
             ]
         });
-        table(&[">core", ">load", ">code", ">data", ">stack", ">SRAM"], rows)
+        table(&[">core", ">load", ">of it control", ">code", ">data", ">stack", ">SRAM"], rows)
     }
 
     /// One row for each transfer, with all that read it.
