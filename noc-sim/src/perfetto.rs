@@ -1,6 +1,7 @@
 //! Writes the events of either bench as a trace in Chrome's JSON format, which <https://ui.perfetto.dev> opens.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use sdf_soc::bench::Event;
@@ -52,10 +53,13 @@ impl<W: Write> TraceWriter<W> {
         };
         let (pid, tid) = self.track(core, channel);
         // Both ends are rounded alike, so that slices which touch never overlap.
-        let nanoseconds = |cycle: u64| (u128::from(cycle) * 1_000_000_000 / u128::from(self.clock.core_hz)) as f64;
-        let (ts, dur) = (nanoseconds(start) / 1e3, (nanoseconds(end) - nanoseconds(start)) / 1e3);
-        let args = json!({"start_cycle": start, "cycles": end - start});
-        self.write(&json!({"ph": "X", "name": name, "pid": pid, "tid": tid, "ts": ts, "dur": dur, "args": args}));
+        let [from, to] = [start, end].map(|cycle| u128::from(cycle) * 1_000_000_000 / u128::from(self.clock.core_hz));
+        let (ts, dur, cycles) = (from as f64 / 1e3, (to - from) as f64 / 1e3, end - start);
+        self.write(format_args!(
+            r#"{{"ph":"X","name":{},"pid":{pid},"tid":{tid},"ts":{ts},"dur":{dur},"args":{}}}"#,
+            Value::String(name),
+            format_args!(r#"{{"start_cycle":{start},"cycles":{cycles}}}"#),
+        ));
     }
 
     /// Whether writing has failed, so that there is no point in going on.
@@ -79,13 +83,13 @@ impl<W: Write> TraceWriter<W> {
         if self.tracks.insert((pid, tid)) {
             let track = channel.map_or("jobs".into(), |channel| format!("DMA channel {channel}"));
             for (kind, name) in [("process_name", format!("core {core}")), ("thread_name", track)] {
-                self.write(&json!({"ph": "M", "name": kind, "pid": pid, "tid": tid, "args": {"name": name}}));
+                self.write(json!({"ph": "M", "name": kind, "pid": pid, "tid": tid, "args": {"name": name}}));
             }
         }
         (pid, tid)
     }
 
-    fn write(&mut self, record: &Value) {
+    fn write(&mut self, record: impl Display) {
         if self.status.is_ok() {
             self.status = write!(self.out, "{}{record}", std::mem::replace(&mut self.separator, ",\n"));
         }

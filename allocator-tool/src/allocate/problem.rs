@@ -111,7 +111,7 @@ fn machine(clock: Clock, grid: Grid) -> Machine {
 fn job(expanded: &Expanded, actor: &Actor, costs: &Costs) -> sdf_scheduler::Actor {
     let (data, sram) = match &actor.code {
         Code::Kernel(kernel) => (4 * (kernel.table.len() + kernel.memory) + kernel.state_bytes(), kernel.sram),
-        Code::Listener { memory, .. } => (4 * memory, 0),
+        Code::Listener { memory, .. } => (4 * memory + size_of::<sdf_runtime::control::Listening>(), 0),
         _ => (0, 0),
     };
     let cursors = 4 * (1 + actor.taps().count() + 3 * actor.outputs.len());

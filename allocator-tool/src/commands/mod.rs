@@ -5,6 +5,7 @@ mod check;
 mod compensate;
 mod effects;
 mod measure;
+mod set;
 mod sim;
 mod wcet;
 
@@ -43,6 +44,7 @@ enum Command {
     Check(check::Args),
     Sim(sim::Args),
     Wcet(wcet::Args),
+    Set(set::Args),
     Effects(effects::Args),
     Measure(measure::Args),
     Compensate(compensate::Args),
@@ -106,6 +108,7 @@ fn run(command: Command, output: &Output) -> Result<()> {
         Command::Check(args) => check::run(&args, output),
         Command::Measure(args) => measure::run(&args, output),
         Command::Compensate(args) => compensate::run(&args, output),
+        Command::Set(args) => set::run(&args, output),
         Command::Effects(args) => effects::run(&args, output),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,58 +1,124 @@
 //! `sdf-alloc sim`.
 
+use std::path::{Path, PathBuf, absolute};
 use std::time::Instant;
 
-use sdf_soc::bench::{Bench, Frame, Setup, World};
+use sdf_noc_sim::Simulator;
+use sdf_rtl::Rtl;
+use sdf_soc::bench::{Bench, BenchError, End, Event, Frame, Setup, World};
 
-use super::{Output, build};
+use super::Output;
+use super::build::{self, Built};
+use crate::control::Script;
 use crate::diagnostic::{Diagnostic, Result, grouped};
-use crate::play::{self, Input, Session};
+use crate::graph::Settings;
+use crate::load;
+use crate::play::{self, Input, Session, Trace};
 use crate::progress::Progress;
+use crate::toolchain::Cache;
 
 /// A converter's full scale.
 const FULL_SCALE: f64 = (1 << 23) as f64;
 
 /// Build a graph, and run its firmware cycle by cycle
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  sdf-alloc sim rig.ron -i dry.wav -o wet.wav")]
+#[command(after_help = "Examples:
+  sdf-alloc sim rig.ron -i dry.wav -o wet.wav
+  sdf-alloc sim rig.ron --set 1.5:drive.drive_db=30 --preset 2:lead")]
 pub struct Args {
     #[command(flatten)]
     build: build::Args,
     #[command(flatten)]
     play: play::Options,
+    /// Run the firmware on the Verilog, under Verilator, which is far slower
+    #[arg(long)]
+    rtl: bool,
+    /// Write every firing and transfer to this file, for Perfetto
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// Trace only this much of the start: a second takes tens of megabytes
+    #[arg(long, value_name = "SECONDS", requires = "trace", value_parser = play::seconds)]
+    trace_seconds: Option<f64>,
+    /// What the cycle counter reads at reset, to try a run across its wrap
+    #[arg(long, value_name = "CYCLES", default_value_t = 0, hide_short_help = true)]
+    counter_start: u32,
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
     let expanded = args.build.load()?;
+    let script = Script::new(&expanded, &args.play.set, &args.play.preset)?;
     let input = Input::open(args.play.input.as_deref())?;
     let mut built = args.build.build(expanded)?;
     let (expanded, build) = (&built.expanded, &built.build);
     let session = Session::start(&args.play, input, expanded, build.latency(expanded), &built.folder)?;
+    let trace = args.start_trace(&built, &session)?;
     let frames = session.expected_frames();
-    let mut setup = Setup::new(build.plan.grid, build.plan.clock, build.images()?, frames.unwrap_or(0));
-    if frames.is_none() {
-        setup.cycle_limit = u64::MAX;
-    }
-    let settings = &expanded.graph.settings;
+    script.print_notes(frames.map(|frames| frames - build.latency(expanded)), expanded.network.sample_rate);
+    let setup = args.setup(&built, &script, frames)?;
+    let bench = args.bench(&setup)?;
     let progress =
         frames.map_or_else(|| Progress::short("Simulating"), |frames| Progress::counted("Simulating", frames));
-    let mut codec =
-        Codec { session, inputs: settings.inputs, outputs: settings.outputs, progress, clipped_input: 0, error: None };
+    let Settings { inputs, outputs, .. } = expanded.graph.settings;
+    let mut codec = Codec { session, trace, inputs, outputs, progress, clipped_input: 0, error: None };
     let started = Instant::now();
-    let outcome = sdf_noc_sim::Simulator.run(&setup, &mut codec).map_err(|error| Diagnostic::new(error.to_string()))?;
+    let outcome = bench.run(&setup, &mut codec).map_err(cannot_simulate)?;
     built.report.measure(build, &outcome, started.elapsed());
-    codec.finish(outcome.clipped_samples, outcome.fault().is_none())?;
+    let fault = outcome
+        .fault()
+        .or_else(|| matches!(outcome.end, End::Stopped | End::CycleLimit).then(|| "it stopped giving output".into()));
+    codec.finish(outcome.clipped_samples, fault.is_none())?;
     built.write()?;
     output.print(&built.report, &built.report)?;
-    outcome.fault().map_or(Ok(()), |fault| {
+    fault.map_or(Ok(()), |fault| {
         Err(Diagnostic::new(format!("the firmware broke its promise: {fault}"))
             .help("please report this graph: it is a bug in sdf-alloc"))
     })
 }
 
+fn cannot_simulate(error: BenchError) -> Diagnostic {
+    Diagnostic::new(error.to_string())
+}
+
+impl Args {
+    /// A run of `frames` frames, or else one that goes on until the input ends.
+    fn setup(&self, built: &Built, script: &Script, frames: Option<u64>) -> Result<Setup> {
+        let plan = &built.build.plan;
+        let mut setup = Setup::new(plan.grid, plan.clock, built.build.images()?, frames.unwrap_or(0));
+        if frames.is_none() {
+            setup.cycle_limit = u64::MAX;
+        }
+        setup.serial = script.serial(&built.expanded.network, plan)?;
+        (setup.counter_start, setup.events) = (self.counter_start, self.trace.is_some());
+        Ok(setup)
+    }
+
+    fn bench(&self, setup: &Setup) -> Result<Box<dyn Bench>> {
+        if !self.rtl {
+            return Ok(Box::new(Simulator));
+        }
+        let _progress = Progress::long("Preparing the Verilator model, which is built once for each grid and clock");
+        let rtl = Rtl::new(Cache::open()?.root());
+        rtl.prepare(setup.grid, setup.clock).map_err(cannot_simulate)?;
+        Ok(Box::new(rtl))
+    }
+
+    fn start_trace(&self, built: &Built, session: &Session) -> Result<Option<Trace>> {
+        let Some(path) = &self.trace else { return Ok(None) };
+        sdf_files::refuse_to_overwrite(path, load::files_of(&built.expanded.graph).iter().chain(&self.play.input))?;
+        // Neither file need exist yet.
+        let place = |path: &Path| Some(absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        if sdf_files::same_file(path, session.path()) || !path.exists() && place(path) == place(session.path()) {
+            return Err(Diagnostic::new(format!("the trace and the sound would both go to {}", path.display()))
+                .help("choose another name for one of them"));
+        }
+        Trace::create(path, self.trace_seconds, &built.expanded.network, &built.build).map(Some)
+    }
+}
+
 /// Stands where the codec would, between sound files and the machine.
 struct Codec {
     session: Session,
+    trace: Option<Trace>,
     inputs: usize,
     outputs: usize,
     progress: Progress,
@@ -61,7 +127,7 @@ struct Codec {
 }
 
 impl Codec {
-    /// Keeps the output if the run was clean.
+    /// Keeps the sound if the run was clean. The trace is kept either way: it shows what went wrong.
     fn finish(self, clipped_output: u64, clean: bool) -> Result<()> {
         drop(self.progress);
         for (count, place, remedy) in
@@ -73,11 +139,9 @@ impl Codec {
                     .print_as_warning();
             }
         }
-        match self.error {
-            Some(error) => Err(error),
-            None if clean => self.session.finish().map(drop),
-            None => Ok(()),
-        }
+        self.error.map_or(Ok(()), Err)?;
+        self.trace.map_or(Ok(()), Trace::finish)?;
+        if clean { self.session.finish().map(drop) } else { Ok(()) }
     }
 }
 
@@ -98,7 +162,13 @@ impl World for Codec {
         }
     }
 
+    fn event(&mut self, event: Event) {
+        if let Some(trace) = &mut self.trace {
+            trace.event(event);
+        }
+    }
+
     fn cancelled(&mut self) -> bool {
-        self.error.is_some() || self.session.finished()
+        self.error.is_some() || self.trace.as_ref().is_some_and(Trace::has_failed) || self.session.finished()
     }
 }

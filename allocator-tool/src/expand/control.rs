@@ -5,16 +5,18 @@
 use num_rational::Ratio;
 use sdf_design::native::{KernelCode, LiveWord};
 use sdf_design::network::{Actor, Code, Input, Network, Output, Tap};
-use sdf_runtime::control::{Command, Glide, TICK_FRAMES};
+use sdf_runtime::control::{Command, Glide, Listener, TICK_FRAMES};
+use sdf_runtime::{Coefficients, Word};
 
 use super::NodeDesign;
 use super::align::Alignment;
+use crate::control::{Settings, fingerprint};
 use crate::graph::Graph;
 
 const TICK: u64 = TICK_FRAMES as u64;
 
 pub fn add_glides(graph: &Graph, designs: &[NodeDesign], alignment: &Alignment, network: &mut Network) {
-    let mut added = vec![listener(graph)];
+    let mut added = vec![listener(graph, designs)];
     let mut first_word = 0;
     for (node, design) in designs.iter().enumerate() {
         let mut done = 0;
@@ -41,8 +43,11 @@ pub fn add_glides(graph: &Graph, designs: &[NodeDesign], alignment: &Alignment, 
     }
 }
 
-fn listener(graph: &Graph) -> Actor {
-    let code = Code::Listener { fixed: vec![graph.presets.len() as i32 + 1], memory: 0 };
+fn listener(graph: &Graph, designs: &[NodeDesign]) -> Actor {
+    let kernel = Listener { presets: graph.presets.len() + 1, fingerprint: fingerprint(graph, designs) };
+    let mut fixed = Vec::new();
+    kernel.store(&mut |word| fixed.extend(if let Word::Fixed(value) = word { Some(value) } else { None }));
+    let code = Code::Listener { fixed, memory: Listener::memory(Settings::of(graph).count()) };
     let outputs = vec![Output { frames: 1, channels: Command::WORDS, raw: true }];
     Actor { outputs, ..Actor::new("control", code, Ratio::from(TICK)) }
 }

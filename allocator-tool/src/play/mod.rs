@@ -2,6 +2,7 @@
 
 mod input;
 mod pluck;
+mod trace;
 
 use std::path::{Path, PathBuf};
 
@@ -9,6 +10,7 @@ use sdf_files::{Bits, WavWriter};
 
 pub use input::Input;
 use input::Stream;
+pub use trace::Trace;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expand::Expanded;
@@ -34,9 +36,15 @@ pub struct Options {
     /// How long to run on after the input ends [default: the graph's decay time, at most 10]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub tail: Option<f64>,
+    /// Change a live parameter at that second of the input, as in 1.5:drive.drive_db=30
+    #[arg(long, value_name = "SECONDS:NODE.PARAM=VALUE")]
+    pub set: Vec<String>,
+    /// Choose a preset at that second of the input, as in 2.0:lead
+    #[arg(long, value_name = "SECONDS:NAME")]
+    pub preset: Vec<String>,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|seconds| (0.0..=1e6).contains(seconds))
@@ -75,6 +83,11 @@ impl Session {
             skipped: if options.keep_latency { 0 } else { latency },
             done: 0,
         })
+    }
+
+    /// The file that it writes.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// How many frames the machine must run, if the input says how long it is.

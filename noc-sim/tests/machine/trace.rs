@@ -18,7 +18,7 @@ fn a_trace_is_json_with_the_callers_names_and_times_in_microseconds() {
     let (slices, labels): (Vec<_>, Vec<_>) =
         trace["traceEvents"].as_array().unwrap().iter().partition(|e| e["ph"] == "X");
     let shown: Vec<_> = slices.iter().map(|slice| json!([slice["name"], slice["ts"], slice["dur"]])).collect();
-    assert_eq!(shown, [json!(["a \"wah\"\\", 1.0, 0.5]), json!(["channel 3", 2.0, 1.0])]);
+    assert_eq!(shown, [json!(["a \"wah\"\\", 1, 0.5]), json!(["channel 3", 2, 1])]);
     assert!(labels.iter().any(|label| label["tid"] == slices[1]["tid"] && label["args"]["name"] == "DMA channel 3"));
     assert_ne!(slices[0]["tid"], slices[1]["tid"]);
 }

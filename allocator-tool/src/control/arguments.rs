@@ -1,0 +1,72 @@
+//! Reads changes from the command line, with the same checks as a preset in a graph gets.
+
+use crate::check;
+use crate::diagnostic::{Result, Source};
+use crate::graph::{Change, Graph};
+use crate::parse::{Literal, Name};
+
+/// The latest time that a change may have: far beyond any recording, and well inside the listener's tick counter.
+const MAX_SECONDS: f64 = 86_400.0;
+
+/// Reads `node.param=value`.
+pub fn assignment(graph: &Graph, text: &str) -> Result<Change> {
+    assignment_from(graph, &Source::new("command line", text), 0)
+}
+
+/// Reads `seconds:node.param=value`.
+pub fn timed_assignment(graph: &Graph, text: &str) -> Result<(f64, Change)> {
+    let source = Source::new("--set", text);
+    let (seconds, rest) = time(&source, "1.5:drive.drive_db=30")?;
+    Ok((seconds, assignment_from(graph, &source, rest)?))
+}
+
+/// Reads `seconds:preset`, and gives the preset's number.
+pub fn timed_preset(graph: &Graph, text: &str) -> Result<(f64, usize)> {
+    let source = Source::new("--preset", text);
+    let (seconds, rest) = time(&source, "2.0:lead")?;
+    Ok((seconds, preset_from(graph, &source, rest)?))
+}
+
+/// The number of a preset. Those of the graph count from 1, and `default` is the graph as written.
+pub fn preset_named(graph: &Graph, name: &str) -> Result<usize> {
+    preset_from(graph, &Source::new("--preset", name), 0)
+}
+
+fn preset_from(graph: &Graph, source: &Source, start: usize) -> Result<usize> {
+    let name = &source.text[start..];
+    let names = || graph.presets.iter().map(|preset| preset.name.as_str());
+    let number = names().position(|known| known == name).map(|index| index + 1);
+    number.or((name == "default").then_some(0)).ok_or_else(|| {
+        let cause = format!("{} has no preset `{name}`", graph.source.path.display());
+        source.error(&(start..source.text.len()), cause).suggest(name, names().chain(["default"]))
+    })
+}
+
+/// The time before the first colon, and where the text after it starts.
+fn time(source: &Source, example: &str) -> Result<(f64, usize)> {
+    let before = source.text.split_once(':').map(|(before, _)| before);
+    let seconds = before.and_then(|text| text.trim().parse().ok()).filter(|time| (0.0..=MAX_SECONDS).contains(time));
+    let end = before.map_or(source.text.len(), str::len);
+    seconds.map(|seconds| (seconds, end + 1)).ok_or_else(|| {
+        source
+            .error(&(0..end), format!("this needs a time first, of 0 to {MAX_SECONDS} seconds"))
+            .help(format!("write it like `{example}`"))
+    })
+}
+
+fn assignment_from(graph: &Graph, source: &Source, start: usize) -> Result<Change> {
+    let text = &*source.text;
+    // A node's name may hold `=`, but never a dot.
+    let dot = start + text[start..].find('.').filter(|dot| text[start + dot..].contains('=')).unwrap_or(0);
+    let Some(equals) = text[dot..].find('=').map(|offset| dot + offset) else {
+        return Err(source.error(&(start..text.len()), "this gives no value").help("write `node.parameter=value`"));
+    };
+    let target = Name { text: text[start..equals].into(), span: start..equals };
+    // Blanking what comes before the value keeps its spans true of the whole text.
+    let value = Literal::parse(&Source::new("", &(" ".repeat(equals + 1) + &text[equals + 1..]))).map_err(|_| {
+        source
+            .error(&(equals + 1..text.len()), "this is not a value")
+            .help("write it as in a graph, with no unit: `-6`, `0.5`, `true` or `LowPass`")
+    })?;
+    check::change(graph, source, &target, &value)
+}

@@ -1,0 +1,22 @@
+//! The host's side of live control: from `node.param=value` to the words that glides take, and the bytes that carry them.
+
+mod arguments;
+mod board;
+mod identity;
+mod script;
+mod settings;
+mod tuning;
+
+use sdf_design::network::{Code, Network};
+
+pub use arguments::{assignment, preset_named};
+pub use board::Board;
+pub use identity::fingerprint;
+pub use script::Script;
+pub use settings::Settings;
+pub use tuning::Tuning;
+
+/// The actor that listens. A network with no live word has none.
+pub fn listener(network: &Network) -> Option<usize> {
+    network.actors.iter().position(|actor| matches!(actor.code, Code::Listener { .. }))
+}

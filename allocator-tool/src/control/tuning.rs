@@ -1,0 +1,63 @@
+//! Follows the values that a running graph has. One word can depend on several parameters, so a change to one of them
+//! can only be worked out from all.
+
+use std::collections::BTreeSet;
+
+use crate::diagnostic::Result;
+use crate::expand::Expanded;
+use crate::graph::Change;
+
+/// A preset, and the changes made since it was chosen.
+#[derive(Clone)]
+pub struct Tuning<'a> {
+    expanded: &'a Expanded,
+    preset: usize,
+    /// At most one for each parameter.
+    changes: Vec<Change>,
+}
+
+impl<'a> Tuning<'a> {
+    /// The graph as written.
+    pub fn new(expanded: &'a Expanded) -> Tuning<'a> {
+        Tuning { expanded, preset: 0, changes: Vec::new() }
+    }
+
+    /// Goes to a preset, where 0 is the graph as written, and forgets all changes.
+    pub fn choose(&mut self, preset: usize) {
+        (self.preset, self.changes) = (preset, Vec::new());
+    }
+
+    /// The active preset's name.
+    pub fn preset_name(&self) -> &str {
+        self.preset.checked_sub(1).map_or("default", |index| &self.expanded.graph.presets[index].name)
+    }
+
+    /// The changes since the preset was chosen.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// Makes `changes` together, and gives the number and new value of each word that they move. If one is refused,
+    /// none is made.
+    pub fn set(&mut self, changes: &[Change]) -> Result<Vec<(usize, i32)>> {
+        let mut next = self.clone();
+        for change in changes {
+            next.changes.retain(|old| (old.node, &old.param) != (change.node, &change.param));
+            next.changes.push(change.clone());
+        }
+        let mut moved = Vec::new();
+        for node in changes.iter().map(|change| change.node).collect::<BTreeSet<_>>() {
+            let first: usize = self.expanded.designs[..node].iter().map(|design| design.presets[0].len()).sum();
+            let words = (first..).zip(next.words(node)?).zip(self.words(node)?);
+            moved.extend(words.filter(|((_, new), old)| new != old).map(|(word, _)| word));
+        }
+        *self = next;
+        Ok(moved)
+    }
+
+    fn words(&self, node: usize) -> Result<Vec<i32>> {
+        let graph = &self.expanded.graph;
+        let of_preset = self.preset.checked_sub(1).map_or(&[][..], |index| &graph.presets[index].changes);
+        self.expanded.designs[node].live_words(graph, node, &[of_preset, &self.changes].concat())
+    }
+}

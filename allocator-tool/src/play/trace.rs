@@ -1,0 +1,53 @@
+//! `--trace`: a run's firings and transfers under the graph's own names, in a file that appears whole or not at all.
+
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+use sdf_design::network::Network;
+use sdf_files::WholeFile;
+use sdf_noc_sim::{TraceNames, TraceWriter};
+use sdf_soc::bench::Event;
+
+use crate::build::Build;
+use crate::diagnostic::{Diagnostic, Result};
+
+pub struct Trace {
+    writer: TraceWriter<BufWriter<WholeFile>>,
+    path: PathBuf,
+    /// Events that start from this cycle on are left out.
+    end: u64,
+}
+
+impl Trace {
+    /// With `seconds`, it holds only that much from the first input frame on.
+    pub fn create(path: &Path, seconds: Option<f64>, network: &Network, build: &Build) -> Result<Trace> {
+        let (plan, mut names) = (&build.plan, TraceNames::default());
+        names
+            .jobs
+            .extend(network.actors.iter().enumerate().map(|(index, actor)| (build.tag(index), actor.name.clone())));
+        names.transfers.extend(plan.transfers.iter().map(|transfer| {
+            let (actor, to) = (transfer.port.actor, transfer.to_core);
+            ((plan.jobs[actor].core, transfer.channel), format!("{} to core {to}", network.actors[actor].name))
+        }));
+        let cycles = |seconds| plan.cycles(plan.first_frame) as u64 + (seconds * f64::from(plan.clock.core_hz)) as u64;
+        let writer = TraceWriter::new(BufWriter::new(WholeFile::create(path)?), plan.clock, names);
+        Ok(Trace { writer, path: path.into(), end: seconds.map_or(u64::MAX, cycles) })
+    }
+
+    pub fn event(&mut self, event: Event) {
+        if matches!(event, Event::Job { start, .. } | Event::Transfer { start, .. } if start < self.end) {
+            self.writer.event(event);
+        }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.writer.has_failed()
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let file = self.writer.finish().and_then(|buffered| Ok(buffered.into_inner()?));
+        file.map_err(|error| Diagnostic::io("write", &self.path, &error))?.commit()?;
+        eprintln!("Wrote {}, which https://ui.perfetto.dev opens", self.path.display());
+        Ok(())
+    }
+}
