@@ -135,4 +135,10 @@ fn rust_in_a_graphs_firmware_is_bounded_and_keeps_to_its_bound() {
     assert!(alone["wcet_cycles"].as_u64() < bound.as_u64() && alone["stack_bytes"].as_u64() >= Some(80), "{alone}");
     let is_own = |line: &serde_json::Value| line["file"].as_str().is_some_and(|file| file.ends_with("idioms.rs"));
     assert!(alone["worst_path"].as_array().unwrap().iter().any(is_own), "{alone}");
+
+    // The library's wide division is refused at the user's line, with its own remedy.
+    let dividing = IDIOMS.replace("let at = n & 15;", "let at = (black_box(u64::MAX) / (n as u64 | 1)) as usize & 15;");
+    folder.write("idioms.rs", &dividing);
+    let line = dividing.lines().position(|line| line.contains("u64::MAX")).unwrap() + 1;
+    folder.run(&["graph.ron"]).refused(&[&format!("idioms.rs:{line}"), "reciprocal"]);
 }

@@ -93,11 +93,12 @@ impl Error {
 
     /// The innermost location that has a line and is not in Rust's own libraries; failing that, the innermost.
     pub fn location(&self) -> Option<&Location> {
-        Location::most_telling(&self.locations)
+        self.locations.iter().find(|location| location.is_users_line()).or(self.locations.first())
     }
 
     fn is_in_wide_division(&self) -> bool {
-        self.locations.iter().any(|location| location.function.contains("specialized_div_rem"))
+        let mut names = self.locations.iter().flat_map(|location| location.file.iter().chain([&location.function]));
+        names.any(|name| name.contains("specialized_div_rem"))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use crate::Line;
 use crate::source::Sources;
-use crate::{Line, Location};
 
 /// Every instruction issued on any path, as a tree: each step knows the one before it.
 #[derive(Default)]
@@ -41,11 +41,10 @@ impl Trace {
         totals.sort_unstable_by_key(|(_, total)| total.0);
         let (mut lines, mut indices) = (Vec::<Line>::new(), HashMap::new());
         for (address, (_, cycles, executions)) in totals {
-            let chain = sources.chain(address);
-            let location = Location::most_telling(&chain).expect("a chain is never empty");
-            let key = (location.function.clone(), location.line.and(location.file.clone()), location.line);
+            let location = sources.summary(address);
+            let key = (location.function.clone(), location.file.clone(), location.line);
             let index = *indices.entry(key).or_insert_with(|| {
-                lines.push(Line { location: Location { column: None, ..location.clone() }, cycles: 0, executions: 0 });
+                lines.push(Line { location: location.clone(), cycles: 0, executions: 0 });
                 lines.len() - 1
             });
             lines[index].cycles += cycles;

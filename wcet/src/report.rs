@@ -41,7 +41,7 @@ pub struct WorstPath {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Line {
-    /// The line. Without debug information there is one entry a function.
+    /// The line. Code without one, or wholly in those libraries, has one entry a function.
     pub location: Location,
     /// The cycles of its instructions, their stalls included.
     pub cycles: u64,

@@ -30,8 +30,8 @@ impl Location {
         self.file.as_ref().is_some_and(|file| folders.iter().any(|folder| file.contains(folder)))
     }
 
-    pub(crate) fn most_telling(chain: &[Location]) -> Option<&Location> {
-        chain.iter().find(|location| location.line.is_some() && !location.in_standard_library()).or(chain.first())
+    pub(crate) fn is_users_line(&self) -> bool {
+        self.line.is_some() && !self.in_standard_library()
     }
 }
 
@@ -60,6 +60,13 @@ impl<'a> Sources<'a> {
             addr2line::Context::from_dwarf(dwarf.ok()?).ok()
         });
         Sources { image, context }
+    }
+
+    /// The user's line that an instruction belongs to, or else just its function.
+    pub fn summary(&self, address: u32) -> Location {
+        let own = self.chain(address).into_iter().find(Location::is_users_line);
+        let bare = || Location { function: self.image.name_at(address), file: None, line: None, column: None, address };
+        own.map_or_else(bare, |line| Location { column: None, ..line })
     }
 
     /// The instruction's own location, then each place that it is inlined into. Never empty.
