@@ -94,14 +94,16 @@ impl Value {
         Value::from_terms(0, self.terms().iter().map(divide))
     }
 
-    /// The `k` for which the terms of this are `k` times those of `other`.
+    /// A `k` for which the terms of this are `k` times those of `other`.
     pub fn multiple_of(&self, other: &Value) -> Option<u32> {
         let (mine, theirs) = (self.terms().first()?, other.terms().first()?);
         if self.len != other.len || mine.symbol != theirs.symbol {
             return None;
         }
-        let k = (mine.factor as i32).wrapping_div(theirs.factor as i32) as u32;
-        (other.times(k).terms == self.terms).then_some(k)
+        // Division misses a product that has wrapped, so also try the scaling of an index to an address.
+        let quotient = (mine.factor as i32).wrapping_div(theirs.factor as i32) as u32;
+        let fits = |&k: &u32| theirs.factor.wrapping_mul(k) == mine.factor && other.times(k).terms == self.terms;
+        [quotient, 2, 4, 8].into_iter().find(fits)
     }
 
     /// The sum, if it has few enough terms.

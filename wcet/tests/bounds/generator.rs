@@ -129,7 +129,7 @@ impl Generator {
         let access = self.one_of("lw lw lh lhu lb lbu sw sw sw sh sb");
         let bytes = 1 << "bhw".find(&access[1..2]).unwrap();
         // A few words at each end of the array, so that accesses meet often and come close to the counters.
-        let offset = self.rng.usize(..12 / bytes) * bytes + self.rng.choice([0, 0, 48]).unwrap();
+        let offset = self.rng.usize(..12 / bytes) * bytes + self.rng.choice([0, 0, 44]).unwrap();
         let near = format!("{access} {data}, {offset}(t0)");
         match self.rng.u8(..12) {
             0 | 1 => emit!(self, "andi t0, {index}, {}; add t0, t0, sp; {near}", 8 - bytes),

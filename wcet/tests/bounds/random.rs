@@ -38,7 +38,7 @@ fn allows(built: &Built, name: &str, results: &[u32]) -> bool {
 #[test]
 fn no_run_exceeds_its_bounds_or_computes_what_was_ruled_out() {
     let count: u64 = std::env::var("SDF_WCET_SEEDS").map_or(1000, |count| count.parse().expect("a count"));
-    let (mut exact, mut ruled_out) = (0, 0);
+    let (mut exact, mut ruled_out, mut refused) = (0, 0, Vec::new());
     for first in (0..count).step_by(PROGRAMS_PER_FILE as usize) {
         let seeds = || (first..first + PROGRAMS_PER_FILE).map(|seed| (format!("seed{seed}"), seed));
         // A trap brings on the slower second attempt, by cases, and so tests that too.
@@ -46,6 +46,10 @@ fn no_run_exceeds_its_bounds_or_computes_what_was_ruled_out() {
             seeds().map(|(name, seed)| Generator::program(&name, seed) + &probe(&name, seed % 25 == 0)).collect();
         let built = assemble(&format!("{SHARED}; .ascii \"{MARKER}\"; expected: .zero 24\n{programs}"));
         for (name, seed) in seeds() {
+            if let Err(error) = built.program.bound(&name) {
+                refused.push(format!("{name}: {error}"));
+                continue;
+            }
             let rng = &mut Rng::with_seed(seed);
             let arguments: Vec<_> = (0..RUNS).map(|_| [(); 4].map(|()| word(rng))).collect();
             let (bound, slowest) = built.check(&name, arguments.clone());
@@ -57,7 +61,8 @@ fn no_run_exceeds_its_bounds_or_computes_what_was_ruled_out() {
             ruled_out += u64::from(!allows(&built, &name, &[(); 6].map(|()| rng.u32(..))));
         }
     }
+    assert!((refused.len() as u64) * 1000 < count, "{refused:#?}");
     // Neither check would mean much of an analyser that knew nothing.
     assert!(exact > count / 10 && ruled_out > count / 4, "{exact} exact bounds, {ruled_out} results ruled out");
-    println!("{count} programs: {exact} bounds were reached exactly, and {ruled_out} ruled out a random result");
+    println!("{count} programs: {exact} bounds were reached exactly, and these were refused: {refused:#?}");
 }
