@@ -5,6 +5,7 @@ use sdf_soc::image::Image;
 use sdf_wcet::Point::{self, Entry, Fence, Wait};
 use sdf_wcet::{Cause, Stretches};
 
+use crate::generator::{Generator, SHARED};
 use crate::rig::{Built, assemble, simulate};
 
 /// Job 1 runs in even rounds and job 2 in every fourth. Each `wait` names a time long past, so it lasts no longer than
@@ -80,4 +81,26 @@ fn hundreds_of_optional_jobs_give_every_pair() {
         (0..200).map(|tag| format!("lw t0, 0(s0); beqz t0, 1f; wait t0, {tag}; mark {tag}; 1:\n")).collect();
     let stretches = assemble(&format!("function main; {jobs} fence; j main")).program.stretches("main").unwrap();
     assert_eq!(stretches.stretches.len(), 2 * 201 + 200 * 201 / 2);
+}
+
+/// Random jobs hand their results to each other, and those decide which run. The last runs in every round.
+#[test]
+fn no_gap_between_random_jobs_exceeds_its_stretches() {
+    for seed in 0..60 {
+        let jobs: String = (0..4).map(|tag| Generator::program(&format!("job{tag}"), 4 * seed + tag)).collect();
+        let run = |tag| format!("wait zero, {tag}; call job{tag}; mark {tag}");
+        let optional: String =
+            (0..3).map(|tag| format!("andi t0, a{tag}, 2; beqz t0, 1f; {}; 1:\n", run(tag))).collect();
+        let start =
+            format!("_start: la sp, stack_top; li a0, {seed}; li a1, 2; li a2, 7; li a3, -1; li a4, 0; li a5, 1");
+        let round = format!("round: {optional} {}; mul a1, a1, a4; fence; addi a1, a1, 1; j round", run(3));
+        let built = assemble(&format!("{SHARED}; .section .start, \"ax\"; {start}; {round}\n{jobs}"));
+        let (stretches, starts) = (built.program.stretches("_start").unwrap(), job_starts(&built));
+        assert!(starts.len() > 4, "seed {seed}");
+        for pair in starts.windows(2) {
+            let ((from, start), (to, end)) = (pair[0], pair[1]);
+            let points = if from == 3 { &[Wait(3), Fence, Wait(to)][..] } else { &[Wait(from), Wait(to)] };
+            assert!(end - start <= cycles(&stretches, points), "seed {seed}: {points:?}");
+        }
+    }
 }
