@@ -1,6 +1,7 @@
 //! End-to-end tests through the command, in one binary so that it is linked once.
 
 mod check;
+mod host;
 mod latency;
 mod measuring;
 mod output;

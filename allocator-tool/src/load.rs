@@ -53,7 +53,8 @@ pub fn files_of(graph: &Graph) -> Vec<PathBuf> {
     named.chain(effects).chain([graph.source.path.clone()]).collect()
 }
 
-fn read_parameter(kind: &Kind, path: &Path, sample_rate: f64) -> Result<Value> {
+/// The contents of a file that a parameter names.
+pub fn read_parameter(kind: &Kind, path: &Path, sample_rate: f64) -> Result<Value> {
     if *kind != Kind::Response {
         return Ok(Value::Text(sdf_files::read_text(path)?));
     }

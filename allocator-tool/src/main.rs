@@ -16,6 +16,7 @@ mod emit;
 mod expand;
 mod graph;
 mod load;
+mod native;
 mod parallel;
 mod parse;
 mod plan;

@@ -75,7 +75,14 @@ impl Table {
         let line = self.rows[0].line - 1;
         let above = line.checked_sub(1).and_then(|index| text.lines().nth(index)).map_or("", content);
         let numeric = above.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit());
-        if numeric && fields(above, comma).count() == self.columns() {
+        let numbers = fields(above, comma).filter(|field| number(field).is_some()).count();
+        // One bad cell among numbers, or a row of the right width that starts like a number. A lone number after some
+        // words is a setting, such as `Rate: 48000`.
+        let one_bad_cell = numbers >= (self.columns() - 1).max(1) && !above.contains([':', '=']) && self.columns() > 1;
+        let width = fields(above, comma).count();
+        if (numeric && width == self.columns())
+            || (one_bad_cell && (width == self.columns() || (numbers > 1 && width == self.columns() + 1)))
+        {
             parse_row(line, above, comma)?;
         }
         Ok(())
@@ -105,7 +112,10 @@ fn content(line: &str) -> &str {
     if line.starts_with(['*', ';', '%', '!']) {
         return "";
     }
-    let line = line.split_once('#').map_or(line, |(before, _)| before);
+    // A spreadsheet's error value is a bad cell, not a comment.
+    const BAD_CELLS: [&str; 6] = ["DIV/0!", "N/A", "NAME?", "NUM!", "REF!", "VALUE!"];
+    let comment = line.split_once('#').filter(|(_, rest)| !BAD_CELLS.iter().any(|cell| rest.starts_with(cell)));
+    let line = comment.map_or(line, |(before, _)| before);
     let line = line.split_once("//").map_or(line, |(before, _)| before);
     line.trim_end_matches(|c| c == ',' || separates(c))
 }

@@ -4,7 +4,10 @@ mod build;
 mod check;
 mod compensate;
 mod effects;
+mod leader;
 mod measure;
+mod node;
+mod run;
 mod set;
 mod sim;
 mod wcet;
@@ -43,11 +46,14 @@ enum Command {
     Build(build::Args),
     Check(check::Args),
     Sim(sim::Args),
+    Run(run::Args),
     Wcet(wcet::Args),
     Set(set::Args),
     Effects(effects::Args),
     Measure(measure::Args),
     Compensate(compensate::Args),
+    Leader(leader::Args),
+    Node(node::Args),
     /// Print a script that completes this command in your shell
     Completions {
         shell: clap_complete::Shell,
@@ -104,6 +110,9 @@ fn run(command: Command, output: &Output) -> Result<()> {
     match command {
         Command::Build(args) => build::run(&args, output),
         Command::Sim(args) => sim::run(&args, output),
+        Command::Run(args) => run::run(&args, output),
+        Command::Leader(args) => leader::run(&args, output),
+        Command::Node(args) => node::run(&args, output),
         Command::Wcet(args) => wcet::run(&args, output),
         Command::Check(args) => check::run(&args, output),
         Command::Measure(args) => measure::run(&args, output),

@@ -5,6 +5,8 @@ mod gather;
 mod html;
 mod text;
 
+pub use text::count;
+
 use serde::Serialize;
 
 use crate::plan::{Cycles, Frames};

@@ -35,6 +35,8 @@ fn every_spelling_gives_the_same_table() {
     let spellings = [
         "20 -3.5\n1000.25 4\n",
         "* Measured 2024\n\nFreq (Hz)\tSPL (dB)\n20\t-3.5\n\n1000.25\t+4 # peak\n",
+        "Rate: 48000\n20 -3.5\n1000.25 4\n",
+        "Channel 1, Channel 2\n20, -3.5\n1000.25, 4\n",
         "hz,db\n20,-3.5\n1000.25,4",
         "20, -3.5,\n1000.25, 4,\n,,\n",
         "hz;db\n20;-3,5\n1000,25;4\n;\n",
@@ -70,6 +72,9 @@ fn doubtful_tables_are_refused_at_their_line() {
         ("1 2\n3\n", 2, "number of values changes"),
         ("1\n2\nthree\n", 3, "`three` is not a number"),
         ("1.O\n2\n", 1, "`1.O` is not a number"),
+        ("hz,db\nn/a,5.5\n20,6.5\n", 2, "`n/a` is not a number"),
+        ("about 20,5.5,0\n30,6.5,0\n", 1, "`about` is not a number"),
+        ("20,5.5\n#DIV/0!,6.5\n", 2, "`#DIV/0!` is not a number"),
         ("1\nNaN\n", 2, "not a finite number"),
     ];
     for (text, line, cause) in cases {

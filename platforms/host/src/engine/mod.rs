@@ -109,6 +109,18 @@ impl Engine {
         self.pool.helpers()
     }
 
+    /// Each convolution's actor, and how its response is divided.
+    pub fn partitions(&self) -> Vec<(usize, String)> {
+        let mut all = Vec::new();
+        self.pool.for_each_runner(|runner| {
+            if let Body::Convolution(convolution) = &runner.body {
+                all.push((runner.actor, convolution.partitions()));
+            }
+        });
+        all.sort();
+        all
+    }
+
     /// A view of the measurements that outlives the engine.
     pub fn monitor(&self) -> Monitor {
         self.monitor.clone()

@@ -76,8 +76,8 @@ impl Pool {
         &self.helpers
     }
 
-    /// Visits every runner. It must not be called during [`run`](Self::run), which `&mut` ensures.
-    pub fn for_each_runner(&mut self, mut visit: impl FnMut(&mut Runner)) {
+    /// Visits every runner. It must not be called during [`run`](Self::run), whose `&mut` ensures that.
+    pub fn for_each_runner(&self, mut visit: impl FnMut(&mut Runner)) {
         for mut task in self.shared.tasks.iter().filter_map(|task| task.try_lock().ok()) {
             task.iter_mut().flat_map(|(runners, _)| runners).for_each(&mut visit);
         }

@@ -63,6 +63,10 @@ impl Convolution {
         Self { playing: Box::new(Convolver::new(taps, period)), taps: taps.len(), period, link: None }
     }
 
+    pub fn partitions(&self) -> String {
+        Convolver::partitions(self.taps, self.period)
+    }
+
     /// Starts keeping history, and gives the means to swap.
     pub fn swapper(&mut self, fade_frames: usize) -> Swapper {
         let ring = Ring::new((self.taps * 4 / 3).max(MIN_HISTORY), true);

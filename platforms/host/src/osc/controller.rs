@@ -17,6 +17,9 @@ const TAPS_A_PACKET: usize = 320;
 /// What an envelope adds to a packet, rounded up.
 const ENVELOPE_BYTES: usize = 128;
 
+/// The state of a graph with many changed values can fill a whole datagram.
+const MAX_REPLY_BYTES: usize = 1 << 16;
+
 /// A session with a live graph.
 pub struct Controller {
     socket: UdpSocket,
@@ -101,7 +104,7 @@ impl Controller {
                 .filter(|_| (envelope.session, envelope.counter) == (session, counter))
         };
         let outcome = self.socket.send(&request).and_then(|_| {
-            let (mut buffer, mut reply) = ([0; MAX_PACKET_BYTES], None);
+            let (mut buffer, mut reply) = ([0; MAX_REPLY_BYTES], None);
             while reply.is_none() && start.elapsed() < REPEAT {
                 let length = self.socket.recv(&mut buffer)?;
                 reply = read(&buffer[..length]);

@@ -45,6 +45,10 @@ pub struct Status {
     pub xruns: u64,
     /// Messages that were not acted on. The server fills this in.
     pub dropped: Dropped,
+    /// The active preset.
+    pub preset: String,
+    /// The assignments made since it was chosen.
+    pub values: Vec<String>,
 }
 
 /// Counts of the messages that were dropped.
@@ -153,12 +157,7 @@ impl Reply {
                 encode("/refused", vec![why.chars().filter(|&c| c != '\0').take(300).collect::<String>().into()])
             }
             Self::Session(session) => encode("/session", vec![OscType::Long(*session)]),
-            Self::Status(Status { fingerprint, sample_rate, load, xruns, dropped }) => {
-                let counts = [*xruns, dropped.malformed, dropped.oversized, dropped.unauthenticated, dropped.refused];
-                let graph =
-                    [OscType::Int(*fingerprint as i32), OscType::Int(*sample_rate as i32), OscType::Float(*load)];
-                encode("/state", graph.into_iter().chain(counts.map(|count| OscType::Long(count as i64))).collect())
-            }
+            Self::Status(status) => encode("/state", status.arguments()),
         }
     }
 
@@ -168,23 +167,32 @@ impl Reply {
             ("/busy", []) => Self::Busy,
             ("/refused", [OscType::String(why)]) => Self::Refused(why.clone()),
             ("/session", &[OscType::Long(session)]) => Self::Session(session),
-            (
-                "/state",
-                &[OscType::Int(fingerprint), OscType::Int(sample_rate), OscType::Float(load), ref counts @ ..],
-            ) => {
-                let counts: Vec<_> =
-                    counts.iter().map(|count| Some(count.clone().long()? as u64)).collect::<Option<_>>()?;
-                let [xruns, malformed, oversized, unauthenticated, refused, ..] = counts[..] else { return None };
-                let dropped = Dropped { malformed, oversized, unauthenticated, refused };
-                Self::Status(Status {
-                    fingerprint: fingerprint as u32,
-                    sample_rate: sample_rate as u32,
-                    load,
-                    xruns,
-                    dropped,
-                })
-            }
+            ("/state", arguments) => Self::Status(Status::from_arguments(arguments)?),
             _ => return None,
         })
+    }
+}
+
+impl Status {
+    fn arguments(&self) -> Vec<OscType> {
+        let Dropped { malformed, oversized, unauthenticated, refused } = self.dropped;
+        let graph = [OscType::Int(self.fingerprint as i32), OscType::Int(self.sample_rate as i32), self.load.into()];
+        let counts =
+            [self.xruns, malformed, oversized, unauthenticated, refused].map(|count| OscType::Long(count as i64));
+        let texts = [&self.preset].into_iter().chain(&self.values).cloned().map(OscType::String);
+        graph.into_iter().chain(counts).chain(texts).collect()
+    }
+
+    fn from_arguments(arguments: &[OscType]) -> Option<Self> {
+        let mut arguments = arguments.iter().cloned();
+        let (fingerprint, sample_rate) = (arguments.next()?.int()? as u32, arguments.next()?.int()? as u32);
+        let load = arguments.next()?.float()?;
+        let mut count = || Some(arguments.next()?.long()? as u64);
+        let xruns = count()?;
+        let dropped =
+            Dropped { malformed: count()?, oversized: count()?, unauthenticated: count()?, refused: count()? };
+        let preset = arguments.next()?.string()?;
+        let values = arguments.map(OscType::string).collect::<Option<_>>()?;
+        Some(Self { fingerprint, sample_rate, load, xruns, dropped, preset, values })
     }
 }

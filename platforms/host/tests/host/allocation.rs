@@ -2,11 +2,14 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use sdf_host::Engine;
+use sdf_host::jack::Ports;
 use sdf_runtime::control::Command;
 
 use crate::dataflow::random_network;
+use crate::jackd::{Jackd, PERIOD, client, wait_for};
 use crate::networks::{convolutions, noise};
 
 struct Counting;
@@ -52,4 +55,23 @@ fn a_period_never_touches_the_heap() {
         remote.swap(&[(1, &noise(4, 9000)), (2, &[1.0])]).unwrap();
         assert_eq!(heap_calls(|| engine.process(&input, &mut output)), 0);
     }
+}
+
+#[test]
+fn jacks_audio_thread_never_touches_the_heap_even_through_a_swap() {
+    static HEAP_CALLS: AtomicU64 = AtomicU64::new(0);
+    let server = Jackd::start();
+    let mut engine = Engine::new(&convolutions(&[noise(1, 48_000), noise(2, 48_000)]), PERIOD, 2);
+    let (mut remote, monitor, mut client) = (engine.remote(), engine.monitor(), client(&server.name, "engine"));
+    // The count is the thread's since it began, so it covers the callback round this closure too.
+    let process = move |input: &[f64], output: &mut [f64]| {
+        engine.process(input, output);
+        HEAP_CALLS.store(CALLS.get(), SeqCst);
+    };
+    client.start(Ports::new(2, 2), process).unwrap();
+    for seed in 0..3 {
+        wait_for("the last swap to end", || remote.swap(&[(1, &noise(seed, 60_000)), (2, &[1.0])]).ok());
+    }
+    assert!(monitor.measured().frames >= 4 * PERIOD as u64);
+    assert_eq!(HEAP_CALLS.load(SeqCst), 0);
 }

@@ -3,6 +3,7 @@
 mod allocation;
 mod dataflow;
 mod floats;
+mod jackd;
 mod networks;
 mod osc;
 mod swapping;

@@ -1,0 +1,101 @@
+//! `sdf-alloc run`.
+
+use sdf_design::Platform;
+use sdf_host::jack::Client;
+
+use super::{Output, build};
+use crate::control::Script;
+use crate::diagnostic::Result;
+use crate::expand::Expanded;
+use crate::native::live::{self, Patch, Performance, Watch};
+use crate::native::{self, Summary};
+use crate::play::{self, Input, Session};
+use crate::progress::Progress;
+use crate::{build as firmware, load};
+
+/// The period when nothing sets one.
+const DEFAULT_BLOCK: usize = 1024;
+/// Files are read and written about this many frames at a time, however short the period.
+const FILE_FRAMES: usize = 4096;
+
+/// Run a graph on this machine: on files, or live under JACK
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  sdf-alloc run rig.ron -i dry.wav -o wet.wav
+  sdf-alloc run rig.ron --jack --connect --osc 9000")]
+#[command(group = clap::ArgGroup::new("live").args(["server", "seconds", "osc", "name", "connect"]).multiple(true).requires("jack"))]
+pub struct Args {
+    #[command(flatten)]
+    build: build::Args,
+    #[command(flatten)]
+    play: play::Options,
+    /// Play live, as a JACK client with ports in_1, out_1 and so on
+    #[arg(long, help_heading = "Live", conflicts_with_all = ["input", "output", "bits", "keep_latency", "tail", "set", "preset"])]
+    jack: bool,
+    /// The JACK client's name [default: the graph's]
+    #[arg(long, help_heading = "Live")]
+    name: Option<String>,
+    /// Join the ports to the sound card's
+    #[arg(long, help_heading = "Live")]
+    connect: bool,
+    #[command(flatten)]
+    live: live::Options,
+    #[command(flatten)]
+    control: live::Control,
+}
+
+pub fn run(args: &Args, output: &Output) -> Result<()> {
+    let graph = load::graph(&args.build.graph)?;
+    if args.jack {
+        // JACK ends a client's name at a colon, and limits it to 63 bytes.
+        let name = args.name.clone().unwrap_or_else(|| graph.name().replace(':', "-").chars().take(15).collect());
+        let (server, client) = (args.control.listen()?, Client::open(&name, args.live.server.as_deref())?);
+        let patch = if args.connect { Patch::Once } else { Patch::None };
+        return Performance { client, server, watch: Watch::start(&args.live)?, patch }.play(graph, output);
+    }
+    let input = Input::open(args.play.input.as_deref())?;
+    let summary = args.play_file(&load::expanded(graph, input.sample_rate())?, input)?;
+    output.print(&summary, &summary)
+}
+
+impl Args {
+    fn play_file(&self, expanded: &Expanded, input: Input) -> Result<Summary> {
+        let (settings, rate) = (&expanded.graph.settings, expanded.network.sample_rate);
+        let on_host = settings.platform == Platform::Host;
+        let block = settings.block.filter(|_| on_host).map_or(DEFAULT_BLOCK, |block| block as usize);
+        let script = Script::new(expanded, &self.play.set, &self.play.preset)?;
+        let mut engine = native::engine(expanded, block)?;
+        engine.schedule(script.commands());
+        // Only the schedule knows how late the board's DAC would be.
+        let own_latency = engine.latency() as u64;
+        let latency =
+            if self.play.keep_latency && !on_host { firmware::build(expanded)?.latency(expanded) } else { own_latency };
+        let folder = self.build.out_dir.clone().unwrap_or_else(|| firmware::default_folder(&expanded.graph));
+        let mut session = Session::start(&self.play, input, expanded, latency, &folder)?;
+        let expected = session.expected_frames();
+        script.print_notes(expected.map(|frames| frames - latency), rate);
+        let progress =
+            expected.map_or_else(|| Progress::short("Running"), |frames| Progress::counted("Running", frames));
+
+        let (inputs, outputs, monitor) = (engine.inputs(), engine.outputs(), engine.monitor());
+        let frames = FILE_FRAMES.next_multiple_of(block);
+        let (mut dry, mut wet) = (vec![0.0; frames * inputs], vec![0.0; frames * outputs]);
+        // The two latencies differ only by silence at the start.
+        session.write(&vec![0.0; latency.saturating_sub(own_latency) as usize * outputs])?;
+        let mut surplus = own_latency.saturating_sub(latency) as usize * outputs;
+        while !session.finished() {
+            session.read(&mut dry, frames)?;
+            for (period, wet) in wet.chunks_mut(block * outputs).enumerate() {
+                engine.process(&dry[period * block * inputs..][..block * inputs], wet);
+            }
+            monitor.check()?;
+            session.write(&wet[surplus.min(wet.len())..])?;
+            surplus = surplus.saturating_sub(wet.len());
+            progress.advance(frames as u64);
+        }
+        drop(progress);
+        let mut summary = Summary::new(expanded, &engine, block, latency);
+        summary.measure(&monitor, session.finish()?, None);
+        Ok(summary)
+    }
+}

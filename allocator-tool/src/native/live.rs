@@ -1,0 +1,162 @@
+//! Plays a graph under JACK until it is stopped, taking control messages meanwhile.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use sdf_host::jack::Client;
+use sdf_host::osc::Server;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::target::Controls;
+use super::{Health, Summary, osc};
+use crate::commands::Output;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::graph::Graph;
+use crate::report::count;
+use crate::{load, play};
+
+/// How often the main thread looks at the server, the engine and the signals.
+pub const POLL: Duration = Duration::from_millis(100);
+
+/// What every command that talks to JACK takes.
+#[derive(clap::Args)]
+#[group(id = "jack_options")]
+#[command(next_help_heading = "Live")]
+pub struct Options {
+    /// The JACK server's name
+    #[arg(long, value_name = "NAME")]
+    pub server: Option<String>,
+    /// Stop after this long [default: on Ctrl-C]
+    #[arg(long, value_parser = play::seconds)]
+    pub seconds: Option<f64>,
+}
+
+#[derive(clap::Args)]
+#[group(id = "control_options")]
+#[command(next_help_heading = "Live")]
+pub struct Control {
+    /// Take control messages here: a port on loopback, or HOST:PORT, which needs a secret unless it is loopback
+    #[arg(long, value_name = "ADDR", value_parser = osc::address)]
+    pub osc: Option<SocketAddr>,
+    #[command(flatten)]
+    secret: osc::SecretSource,
+}
+
+impl Control {
+    pub fn listen(&self) -> Result<Option<Server>> {
+        self.osc.map(|address| Ok(Server::bind(address, self.secret.read()?)?)).transpose()
+    }
+}
+
+/// Says when a live command should end, and tells of xruns until then.
+pub struct Watch {
+    interrupted: Arc<AtomicBool>,
+    limit: Option<Duration>,
+    started: Instant,
+    /// The count last shown, and when.
+    xruns: (u64, Instant),
+}
+
+impl Watch {
+    /// From now on, a first Ctrl-C asks for an orderly end, and a second ends the process.
+    pub fn start(options: &Options) -> Result<Watch> {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_conditional_default(signal, interrupted.clone())
+                .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()))
+                .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
+        }
+        let now = Instant::now();
+        Ok(Watch { interrupted, limit: options.seconds.map(Duration::from_secs_f64), started: now, xruns: (0, now) })
+    }
+
+    pub fn goes_on(&self) -> bool {
+        !self.interrupted.load(Ordering::Relaxed) && self.limit.is_none_or(|limit| self.started.elapsed() < limit)
+    }
+
+    /// At most one line a second.
+    pub fn show_xruns(&mut self, client: &Client) {
+        if client.xruns() > self.xruns.0 && self.xruns.1.elapsed() >= Duration::from_secs(1) {
+            self.xruns = (client.xruns(), Instant::now());
+            eprintln!("note: {} so far; a longer period gives more time", count(self.xruns.0, "xrun"));
+        }
+    }
+}
+
+/// How the client's ports are joined to the sound card's.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patch {
+    /// The user does it.
+    None,
+    /// At the start, with mono to both sides.
+    Once,
+    /// Again and again, because a network driver makes its ports anew each time that it finds its leader.
+    Kept,
+}
+
+/// One graph's time under JACK.
+pub struct Performance {
+    pub client: Client,
+    pub server: Option<Server>,
+    pub watch: Watch,
+    pub patch: Patch,
+}
+
+impl Performance {
+    /// The summary is printed even if the server is lost.
+    pub fn play(self, graph: Graph, output: &Output) -> Result<()> {
+        let Performance { mut client, mut server, mut watch, patch } = self;
+        let (rate, period) = (client.sample_rate(), client.period());
+        check_rate(&graph, graph.settings.sample_rate.unwrap_or(rate), rate)?;
+        let expanded = load::expanded(graph, Some(rate))?;
+        let mut engine = super::engine(&expanded, period)?;
+        let (monitor, latency) = (engine.monitor(), engine.latency() as u64);
+        let mut summary = Summary::new(&expanded, &engine, period, latency);
+        let remote = server.is_some().then(|| engine.remote());
+        client.play(engine)?;
+        if patch != Patch::None {
+            client.connect_to_card(patch == Patch::Once);
+        }
+        let mut controls = remote.map(|remote| Controls::new(&expanded, &client, monitor.clone(), remote));
+        server.iter().for_each(|server| eprintln!("Listening for OSC on {}", server.address()));
+        let (name, latency) = (client.name(), count(latency, "frame"));
+        eprintln!("Live as `{name}`: {rate} Hz, period {period}, latency {latency}. Ctrl-C stops it.");
+
+        let mut attend = || -> Result<()> {
+            while watch.goes_on() {
+                let until = Instant::now() + POLL;
+                match server.as_mut().zip(controls.as_mut()) {
+                    Some((server, controls)) => {
+                        while Instant::now() < until {
+                            server.serve(controls, POLL)?;
+                        }
+                        controls.remote.collect();
+                    }
+                    None => std::thread::sleep(POLL),
+                }
+                client.check().and(monitor.check())?;
+                check_rate(&expanded.graph, rate, client.sample_rate())?;
+                if patch == Patch::Kept {
+                    client.connect_to_card(false);
+                }
+                watch.show_xruns(&client);
+            }
+            Ok(())
+        };
+        let outcome = attend();
+        summary.measure(&monitor, 0, Some(Health::new(client.xruns(), server.map(|server| server.dropped()))));
+        output.print(&summary, &summary).and(outcome)
+    }
+}
+
+fn check_rate(graph: &Graph, wanted: u32, found: u32) -> Result<()> {
+    if wanted == found {
+        return Ok(());
+    }
+    let cause = format!("the graph runs at {wanted} Hz, and the JACK server at {found} Hz");
+    Err(graph.error_at_setting("sample_rate", None, cause).help(format!(
+        "start the server with `-r {wanted}`; a graph with `platform: \"host\"` and no `sample_rate` follows the server"
+    )))
+}

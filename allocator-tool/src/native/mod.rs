@@ -1,0 +1,36 @@
+//! Running a graph on this machine: what `run`, `node` and `set --osc` share.
+
+pub mod live;
+pub mod osc;
+mod summary;
+mod target;
+
+use sdf_design::Platform;
+use sdf_host::Engine;
+
+pub use summary::{Health, Summary};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expand::Expanded;
+
+/// An engine for periods of `block` frames. A board graph is small enough that a second thread would only slow it.
+pub fn engine(expanded: &Expanded, block: usize) -> Result<Engine> {
+    let (graph, network) = (&expanded.graph, &expanded.network);
+    if network.platform != Platform::Host {
+        return Ok(Engine::new(network, block, 1));
+    }
+    let engine = Engine::new(network, block, graph.settings.cores);
+    let ms = engine.latency() as f64 * 1000.0 / f64::from(network.sample_rate);
+    let Some(limit) = graph.settings.max_latency_ms.filter(|&limit| ms > limit * (1.0 + 1e-12)) else {
+        return Ok(engine);
+    };
+    let cause = format!("the latency is {} frames ({ms:.3} ms), over the limit of {limit} ms", engine.latency());
+    let error = graph.error_at_setting("max_latency_ms", None, cause);
+    Err(error.help("raise the limit, or use smaller transforms and less look-ahead"))
+}
+
+impl From<sdf_host::Error> for Diagnostic {
+    fn from(error: sdf_host::Error) -> Diagnostic {
+        error.remedy().into_iter().fold(Diagnostic::new(error.to_string()), Diagnostic::help)
+    }
+}

@@ -1,0 +1,158 @@
+//! `set --osc`: the controlling end. Files are read here, and only their taps are sent.
+
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::path::{Path, PathBuf};
+
+use sdf_design::expansion::Expansion;
+use sdf_design::network::{Code, Float};
+use sdf_design::{Kind, Platform};
+use sdf_host::osc::{Controller, Secret, Status};
+
+use crate::control::{self, Tuning};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expand::Expanded;
+use crate::graph::{Change, Graph};
+use crate::load;
+
+const SECRET_VARIABLE: &str = "SDF_ALLOC_SECRET";
+
+/// A bare port is on loopback.
+pub fn address(text: &str) -> Result<SocketAddr, String> {
+    let on_loopback = text.parse::<u16>().ok().map(|port| (Ipv4Addr::LOCALHOST, port).into());
+    // `localhost` has two addresses, and both ends must choose the same one.
+    let resolved = || text.to_socket_addrs().ok()?.min_by_key(SocketAddr::is_ipv6);
+    on_loopback.or_else(resolved).ok_or_else(|| "give a port, or HOST:PORT with a host that can be found".into())
+}
+
+/// A secret is never an argument, because other users can read those.
+#[derive(clap::Args)]
+pub struct SecretSource {
+    /// The file that holds the secret that both ends share [default: the variable SDF_ALLOC_SECRET]
+    #[arg(long, value_name = "FILE", requires = "osc")]
+    secret_file: Option<PathBuf>,
+}
+
+impl SecretSource {
+    pub fn read(&self) -> Result<Secret> {
+        let text = match &self.secret_file {
+            Some(path) => Some(sdf_files::read_text_up_to(path, 1 << 20)?),
+            None => std::env::var_os(SECRET_VARIABLE)
+                .filter(|text| !text.is_empty())
+                .map(|text| text.to_string_lossy().into()),
+        };
+        Ok(text.map(|text| Secret::new(&text)).transpose()?.unwrap_or_default())
+    }
+}
+
+/// A session with a live host that has been found to run this graph.
+pub struct Host {
+    controller: Controller,
+    pub expanded: Expanded,
+}
+
+/// `node.param=FILE`, where the parameter is an impulse response.
+struct NewResponse<'a> {
+    node: usize,
+    param: &'a str,
+    path: &'a Path,
+}
+
+impl Host {
+    pub fn connect(graph: Graph, address: SocketAddr, secret: &SecretSource) -> Result<Host> {
+        let mut controller = Controller::connect(address, secret.read()?)?;
+        let status = controller.status()?;
+        let expanded = load::expanded(graph, Some(status.sample_rate))?;
+        if status.fingerprint != control::fingerprint(&expanded.graph, &expanded.designs) {
+            return Err(Diagnostic::new(format!("{address} is not running {}", expanded.graph.source.path.display()))
+                .help("name the graph that it was started with, or restart it with this one"));
+        }
+        Ok(Host { controller, expanded })
+    }
+
+    /// Chooses a preset, and then makes the assignments. All are checked here before any is sent.
+    pub fn set(&mut self, preset: Option<&str>, assignments: &[String]) -> Result<Status> {
+        let (expanded, graph) = (&self.expanded, &self.expanded.graph);
+        let (mut responses, mut values) = (Vec::new(), Vec::new());
+        for text in assignments {
+            match NewResponse::parse(graph, text) {
+                Some(new) => responses.push((&graph.nodes[new.node].name, new.design(expanded)?)),
+                None => values.push(text.clone()),
+            }
+        }
+        let mut tuning = tuning(expanded, &self.controller.status()?)?;
+        if let Some(name) = preset {
+            tuning.choose(control::preset_named(graph, name)?);
+        }
+        tuning.set(&changes(graph, &values)?)?;
+
+        for (node, responses) in responses {
+            self.controller.replace_responses(node, &responses.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+            eprintln!("`{node}` is crossfading to its new response");
+        }
+        preset.map_or(Ok(()), |name| self.controller.preset(name))?;
+        if !values.is_empty() {
+            self.controller.set(&values)?;
+        }
+        Ok(self.controller.status()?)
+    }
+}
+
+fn changes(graph: &Graph, assignments: &[String]) -> Result<Vec<Change>> {
+    assignments.iter().map(|text| control::assignment(graph, text)).collect()
+}
+
+/// The values that a live host says it has.
+pub fn tuning<'a>(expanded: &'a Expanded, status: &Status) -> Result<Tuning<'a>> {
+    let mut tuning = Tuning::new(expanded);
+    tuning.choose(control::preset_named(&expanded.graph, &status.preset)?);
+    tuning.set(&changes(&expanded.graph, &status.values)?)?;
+    Ok(tuning)
+}
+
+impl<'a> NewResponse<'a> {
+    fn parse(graph: &Graph, text: &'a str) -> Option<Self> {
+        let (name, (param, path)) =
+            text.split_once('.').and_then(|(name, rest)| Some((name, rest.split_once('=')?)))?;
+        let node = graph.nodes.iter().position(|node| node.name == name.trim())?;
+        let (param, params) = (param.trim(), &graph.nodes[node].effect.descriptor.params);
+        let is_response = params.iter().any(|known| known.name == param && known.kind == Kind::Response);
+        is_response.then(|| NewResponse { node, param, path: Path::new(path.trim_matches('"')) })
+    }
+
+    /// Designs the node again, so that `normalize`, `channel` and `max_taps` apply, and gives each convolution's taps.
+    fn design(&self, expanded: &Expanded) -> Result<Vec<Vec<f32>>> {
+        let (graph, design) = (&expanded.graph, &expanded.designs[self.node]);
+        let (node, mut old) = (&graph.nodes[self.node], design.expansion.clone());
+        let refuse = |cause: String| graph.error_at_node(self.node, self.param, format!("`{}`: {cause}", node.name));
+        if take_taps(&mut old).is_empty() {
+            let remedy = if graph.settings.platform == Platform::Host {
+                "use a `Convolution`"
+            } else {
+                "set `platform: \"host\"`"
+            };
+            return Err(refuse("this response cannot be replaced while it plays".into()).help(remedy));
+        }
+        let mut request = design.request.clone();
+        request
+            .values
+            .insert(self.param.into(), load::read_parameter(&Kind::Response, self.path, request.sample_rate)?);
+        let new = graph.catalogue.design(&node.effect, &request);
+        let mut new = new.map_err(|problem| refuse(problem.cause).help(problem.remedy))?;
+        new.warnings.iter().for_each(|warning| refuse(warning.clone()).print_as_warning());
+        let taps = take_taps(&mut new);
+        if (new.parts, new.outputs) != (old.parts, old.outputs) {
+            return Err(refuse(format!("{} would change the node's channels", self.path.display()))
+                .help("use a response with as many channels as the graph's own, or choose one with `channel`"));
+        }
+        Ok(taps)
+    }
+}
+
+/// Empties a design's convolutions, leaving what must stay the same.
+fn take_taps(expansion: &mut Expansion) -> Vec<Vec<f32>> {
+    let take = |code: &mut Code| match code {
+        Code::Float(Float::Convolution(taps)) => Some(std::mem::take(taps)),
+        _ => None,
+    };
+    expansion.parts.iter_mut().filter_map(|part| take(&mut part.code)).collect()
+}
