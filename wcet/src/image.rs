@@ -122,7 +122,8 @@ impl Image {
     pub fn find(&self, name: &str) -> Result<u32, Cause> {
         let all = || self.symbols.iter().flat_map(|(&address, here)| here.iter().map(move |symbol| (address, symbol)));
         let suffix = format!("::{name}");
-        let tests: [&dyn Fn(u32, &Symbol) -> bool; 4] = [
+        type Match<'a> = &'a dyn Fn(u32, &Symbol) -> bool;
+        let tests: [Match; 4] = [
             &|_, symbol| symbol.raw == name,
             &|_, symbol| symbol.demangled == name,
             &|_, symbol| symbol.demangled.ends_with(&suffix) || without_generics(&symbol.demangled).ends_with(&suffix),

@@ -29,7 +29,7 @@ pub use report::{Bound, Line, Point, StackFrame, Stretch, Stretches, WorstPath};
 pub use source::Location;
 
 /// What every bound takes for granted about the program.
-pub const ASSUMPTIONS: [&str; 5] = [
+pub const ASSUMPTIONS: &[&str] = &[
     "The function is entered by a call, with sp a multiple of 16 and gp at __global_pointer$ if that is defined.",
     "No load or store traps, and nothing writes to code or to a read-only section.",
     "The function's stack is written only through addresses computed from sp.",

@@ -30,10 +30,10 @@ fn without_debug_information_an_error_names_the_function() {
 #[test]
 fn other_files_are_refused() {
     let own = std::fs::read(std::env::current_exe().unwrap()).unwrap();
-    let unlinked = build("test.c", "void f(void) {}", &[]).elf;
-    let unlinked = [&unlinked[..16], &[1], &unlinked[17..]].concat();
-    let compressed = build("test.c", "void f(void) {}", &["-march=rv32imc"]).elf;
-    for file in [&b""[..], &compressed, b"int main() {}", &own, &unlinked, &unlinked[..40]] {
+    let linked = build("test.c", "void f(void) {}", &[]).elf;
+    let unlinked = [&linked[..16], &[1], &linked[17..]].concat(); // The kind is in `e_type`.
+    let compressed = [&linked[..36], &[1], &linked[37..]].concat(); // The flag is in `e_flags`.
+    for file in [&b""[..], &compressed, b"int main() {}", &own, &unlinked, &linked[..40]] {
         assert!(matches!(Program::parse(file).err().unwrap().cause, Cause::BadElf { .. }));
     }
 }

@@ -51,7 +51,8 @@ pub fn build(name: &str, source: &str, flags: &[&str]) -> Built {
         "mailbox = {DATA_BASE}; input = {INPUT}; stack_top = {stack_top};
          PHDRS {{ data PT_LOAD; code PT_LOAD; }}
          SECTIONS {{
-             .rodata {stack_top} : {{ *(.rodata* .srodata*) }} :data
+             . = {stack_top};
+             .rodata : {{ *(.rodata* .srodata*) }} :data
              .data : {{ __global_pointer$ = . + 0x800; *(.sdata* .data* .sbss* .bss*) }} :data
              .text {CODE_BASE} : {{ *(.start) *(.text*) }} :code
          }}"
