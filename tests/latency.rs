@@ -169,8 +169,8 @@ fn sixteen_cores_build_and_simulate() {
 fn more_cores_never_raise_the_latency() {
     let latencies = [2, 3, 4, 5, 64].map(|cores| {
         let folder = Folder::with_graph(&format!(
-            r#"(cores: {cores}, nodes: {{"a": Task(cycles: 640), "b": Task(cycles: 640), "c": Task(cycles: 590)}},
-                connections: ["in -> a -> c -> out", "in -> b -> c"])"#
+            r#"(cores: {cores}, nodes: {{"a": Task(cycles: 640), "b": Task(cycles: 640), "c": Task(cycles: 640), "d": Task(cycles: 590)}},
+                connections: ["in -> a -> d -> out", "in -> b -> d", "in -> c -> d"])"#
         ));
         folder.json(&["graph.ron"])["latency"]["frames"].as_u64().unwrap()
     });

@@ -21,9 +21,10 @@ use crate::diagnostic::{Diagnostic, Result};
 
 const EXAMPLES: &str = "\
 Examples:
-  sdf-alloc rig.ron                          Build it, and print its report
+  sdf-alloc rig.ron                            Build it, and print its report
   sdf-alloc sim rig.ron -i dry.wav -o wet.wav  Hear the firmware, cycle by cycle
-  sdf-alloc effects Delay                    See an effect's parameters
+  sdf-alloc run rig.ron --jack --connect       Play it live on this machine
+  sdf-alloc effects Delay                      See an effect's parameters
 
 Exit status: 0 done; 1 the input was refused, or a deadline was missed; 2 wrong usage.";
 
