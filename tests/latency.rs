@@ -169,8 +169,9 @@ fn sixteen_cores_build_and_simulate() {
 fn more_cores_never_raise_the_latency() {
     let latencies = [2, 3, 4, 5, 64].map(|cores| {
         let folder = Folder::with_graph(&format!(
-            r#"(cores: {cores}, nodes: {{"a": Task(cycles: 640), "b": Task(cycles: 640), "c": Task(cycles: 640), "d": Task(cycles: 590)}},
-                connections: ["in -> a -> d -> out", "in -> b -> d", "in -> c -> d"])"#
+            r#"(cores: {cores}, connections: ["in -> a -> e -> out", "in -> b -> e", "in -> c -> e", "in -> d -> e"],
+                nodes: {{"a": {task}, "b": {task}, "c": {task}, "d": {task}, "e": Task(cycles: 250)}})"#,
+            task = "Task(cycles: 540)"
         ));
         folder.json(&["graph.ron"])["latency"]["frames"].as_u64().unwrap()
     });

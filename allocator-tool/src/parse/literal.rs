@@ -193,6 +193,15 @@ impl<'a> Reader<'a> {
             matches!(error, ExpectedComma | ExpectedMapEnd | ExpectedArrayEnd | ExpectedStructLikeEnd);
         let (span, cause, remedy) = match (error, next) {
             (ExceededRecursionLimit, _) => (at..at, format!("brackets nest more than {MAX_DEPTH} deep"), "remove some"),
+            (_, None) if self.last_token(at).is_empty() => {
+                (0..0, "there is nothing here".into(), "write a value, or check that this is the file you meant")
+            }
+            (SuggestRawIdentifier(_), _) => {
+                (at..at, "a name should stand here".into(), "write decimals with a point, like `0.5`")
+            }
+            (_, Some(next)) if next.is_control() && !next.is_whitespace() => {
+                (at..at, format!("there is a control character here, {next:?}"), "remove it, and save as plain text")
+            }
             (_, None) => (self.last_token(at), "the text ends too soon".into(), "close every bracket and quote"),
             (_, Some('“' | '”' | '„' | '‘' | '’' | '\'')) => {
                 (at..at, "these quotes will not do".into(), "use straight double quotes")
