@@ -5,7 +5,7 @@ use sdf_soc::isa::{Condition, Op};
 use sdf_soc::map::{CODE_BASE, DATA_BASE, DATA_BYTES};
 use sdf_soc::timing::Class;
 
-use crate::program::{Kind, Program, Step, with_ops};
+use crate::program::{COMMON, Kind, Program, Step, with_ops};
 use crate::sharing::{EVERY_WORD, Watched};
 
 /// Words in a data scratchpad.
@@ -61,8 +61,8 @@ pub(crate) struct Core {
 enum Exit {
     /// For the trace at `pc`, which starts `cycles` after this one did.
     Jump { pc: u32, cycles: u32 },
-    /// Before a step that the core may not take alone, with this many steps of the program after it.
-    Held { remaining: usize },
+    /// Before a step that the core may not take alone.
+    Held,
 }
 
 impl Core {
@@ -88,9 +88,9 @@ impl Core {
         while self.trace_start < until {
             let watched = if self.trace_start + program.longest_trace < until { watched } else { &EVERY_WORD };
             match self.run_trace(&program.steps[self.step..], watched) {
-                Exit::Jump { pc, cycles } => self.jump(program, pc, self.trace_start + u64::from(cycles)),
-                Exit::Held { remaining } => {
-                    self.step = program.steps.len() - remaining - 1;
+                (_, Exit::Jump { pc, cycles }) => self.jump(program, pc, self.trace_start + u64::from(cycles)),
+                (taken, Exit::Held) => {
+                    self.step += taken;
                     break;
                 }
             }
@@ -100,66 +100,21 @@ impl Core {
     }
 
     #[inline(always)]
-    fn run_trace(&mut self, steps: &[Step], watched: &Watched) -> Exit {
+    fn run_trace(&mut self, steps: &[Step], watched: &Watched) -> (usize, Exit) {
         let (x, data) = (&mut self.registers, &mut self.data);
-        let mut steps = steps.iter();
-        for step in steps.by_ref() {
-            let (rd, a) = (usize::from(step.rd), x[usize::from(step.rs1)]);
-            let jump = |pc: u32, class: Class| Exit::Jump { pc, cycles: u32::from(step.at) + class.cost().issue };
-            macro_rules! b {
-                () => {
-                    x[usize::from(step.rs2)]
-                };
-            }
-            macro_rules! private {
-                ($bytes:literal) => {
-                    match Scratchpad::offset(a.wrapping_add(step.imm), $bytes) {
-                        Some(offset) if !watched[offset / 4 % DATA_WORDS] => offset,
-                        _ => break,
+        for (taken, step) in steps.iter().enumerate() {
+            macro_rules! dispatch {
+                ($($place:literal)*) => {
+                    $(if step.common & 1 << $place != 0 { execute(COMMON[$place], step, x, data, watched) } else)* {
+                        execute(step.kind, step, x, data, watched)
                     }
                 };
             }
-            macro_rules! branch {
-                ($condition:ident) => {
-                    if Condition::$condition.holds(a, b!()) {
-                        return jump(step.imm, Class::BranchTaken);
-                    }
-                };
+            if let Some(exit) = dispatch!(0 1 2 3 4 5 6 7 8 9 10 11) {
+                return (taken, exit);
             }
-            macro_rules! execute {
-                ($($op:ident)*) => {
-                    match step.kind {
-                        $(Kind::$op => x[rd] = Op::$op.apply(a, b!() | step.imm),)*
-                        Kind::Lb => x[rd] = data.load(private!(1), 1, true),
-                        Kind::Lbu => x[rd] = data.load(private!(1), 1, false),
-                        Kind::Lh => x[rd] = data.load(private!(2), 2, true),
-                        Kind::Lhu => x[rd] = data.load(private!(2), 2, false),
-                        Kind::Lw => x[rd] = data.load(private!(4), 4, false),
-                        Kind::Sb => data.store(private!(1), 1, b!()),
-                        Kind::Sh => data.store(private!(2), 2, b!()),
-                        Kind::Sw => data.store(private!(4), 4, b!()),
-                        Kind::Beq => branch!(Eq),
-                        Kind::Bne => branch!(Ne),
-                        Kind::Blt => branch!(Lt),
-                        Kind::Bge => branch!(Ge),
-                        Kind::Bltu => branch!(Ltu),
-                        Kind::Bgeu => branch!(Geu),
-                        Kind::Jal => {
-                            x[rd] = step.pc() + 4;
-                            return jump(step.imm, Class::Jump);
-                        }
-                        Kind::Jalr => {
-                            x[rd] = step.pc() + 4;
-                            return jump(a.wrapping_add(step.imm) & !1, Class::JumpRegister);
-                        }
-                        Kind::Continue => return Exit::Jump { pc: step.imm, cycles: step.at.into() },
-                        Kind::External => break,
-                    }
-                };
-            }
-            with_ops!(execute);
         }
-        Exit::Held { remaining: steps.len() }
+        unreachable!("every trace ends with a step that leaves it")
     }
 
     /// Goes on at `pc`, no earlier than `cycle`.
@@ -202,4 +157,53 @@ impl Core {
         }
         outcome
     }
+}
+
+/// Takes one step of a trace, unless the core may not take it alone.
+#[inline(always)]
+fn execute(kind: Kind, step: &Step, x: &mut [u32; 256], data: &mut Scratchpad, watched: &Watched) -> Option<Exit> {
+    let (rd, a, b) = (usize::from(step.rd), x[usize::from(step.rs1)], x[usize::from(step.rs2)]);
+    let jump = |pc: u32, class: Class| Some(Exit::Jump { pc, cycles: u32::from(step.at) + class.cost().issue });
+    let branch = |condition: Condition| jump(step.imm, Class::BranchTaken).filter(|_| condition.holds(a, b));
+    macro_rules! private {
+        ($bytes:literal) => {
+            match Scratchpad::offset(a.wrapping_add(step.imm), $bytes) {
+                Some(offset) if !watched[offset / 4 % DATA_WORDS] => offset,
+                _ => return Some(Exit::Held),
+            }
+        };
+    }
+    macro_rules! cases {
+        ($($op:ident)*) => {
+            match kind {
+                $(Kind::$op => x[rd] = Op::$op.apply(a, b | step.imm),)*
+                Kind::Lb => x[rd] = data.load(private!(1), 1, true),
+                Kind::Lbu => x[rd] = data.load(private!(1), 1, false),
+                Kind::Lh => x[rd] = data.load(private!(2), 2, true),
+                Kind::Lhu => x[rd] = data.load(private!(2), 2, false),
+                Kind::Lw => x[rd] = data.load(private!(4), 4, false),
+                Kind::Sb => data.store(private!(1), 1, b),
+                Kind::Sh => data.store(private!(2), 2, b),
+                Kind::Sw => data.store(private!(4), 4, b),
+                Kind::Beq => return branch(Condition::Eq),
+                Kind::Bne => return branch(Condition::Ne),
+                Kind::Blt => return branch(Condition::Lt),
+                Kind::Bge => return branch(Condition::Ge),
+                Kind::Bltu => return branch(Condition::Ltu),
+                Kind::Bgeu => return branch(Condition::Geu),
+                Kind::Jal => {
+                    x[rd] = step.pc() + 4;
+                    return jump(step.imm, Class::Jump);
+                }
+                Kind::Jalr => {
+                    x[rd] = step.pc() + 4;
+                    return jump(a.wrapping_add(step.imm) & !1, Class::JumpRegister);
+                }
+                Kind::Continue => return Some(Exit::Jump { pc: step.imm, cycles: step.at.into() }),
+                Kind::External => return Some(Exit::Held),
+            }
+        };
+    }
+    with_ops!(cases);
+    None
 }

@@ -64,10 +64,21 @@ macro_rules! declare_kind {
 }
 with_ops!(declare_kind);
 
+/// The commonest kinds in DSP code, commonest first.
+///
+/// A frame runs thousands of different instructions, which is more than a host's predictor of indirect jumps can learn,
+/// but not its predictor of branches. So a core tests for each of these in turn, and only the rest take the jump table.
+pub(crate) const COMMON: [Kind; 12] = {
+    use Kind::*;
+    [Add, Lw, Sw, Sub, Sra, Mulh, Mul, Sll, Srl, Mulhu, Max, Min]
+};
+
 /// One predecoded instruction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {
     pub kind: Kind,
+    /// Bit `n` is set if its kind is `COMMON[n]`. The compiler would make a jump table of comparisons, but not of these.
+    pub common: u16,
     pub rd: u8,
     pub rs1: u8,
     pub rs2: u8,
@@ -80,6 +91,11 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    fn external(at: u32, word: usize) -> Step {
+        let at = u16::try_from(at).expect("a trace is cut long before its time overflows");
+        Step { kind: Kind::External, common: 0, rd: 0, rs1: 0, rs2: 0, imm: 0, at, word: word as u16 }
+    }
+
     /// The instruction's address.
     pub fn pc(&self) -> u32 {
         CODE_BASE + 4 * u32::from(self.word)
@@ -100,7 +116,7 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn new(code: &[u32]) -> Program {
-        let outside = Step { kind: Kind::External, rd: 0, rs1: 0, rs2: 0, imm: 0, at: 0, word: CODE_WORDS as u16 };
+        let outside = Step::external(0, CODE_WORDS);
         Program {
             instructions: code.iter().map(|&word| Instruction::decode(word)).collect(),
             entries: Box::new([0; CODE_WORDS]),
@@ -138,8 +154,7 @@ impl Program {
             let sources = instruction.map_or([0; 2], Instruction::sources);
             let cut = word - first_word >= LONG_TRACE && ready.iter().all(|&ready| ready <= next);
             let at = sources.iter().fold(next, |at, &source| at.max(ready[usize::from(source)]));
-            let at_short = u16::try_from(at).expect("a trace is cut long before its time overflows");
-            let blank = Step { kind: Kind::External, rd: 0, rs1: 0, rs2: 0, imm: 0, at: at_short, word: word as u16 };
+            let blank = Step::external(at, word);
             self.longest_trace = self.longest_trace.max(at.into());
             let Some(instruction) = instruction else {
                 self.steps.push(blank);
@@ -188,7 +203,8 @@ fn predecode(instruction: Instruction, blank: Step) -> Step {
     };
     let [rs1, rs2] = instruction.sources();
     let rd = if instruction.destination() == 0 { DISCARD } else { instruction.destination() };
-    Step { kind, rd, rs1, rs2, imm, ..blank }
+    let common = COMMON.iter().position(|&common| common == kind).map_or(0, |place| 1 << place);
+    Step { kind, common, rd, rs1, rs2, imm, ..blank }
 }
 
 fn branch_kind(condition: Condition) -> Kind {
