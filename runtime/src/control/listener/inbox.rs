@@ -45,7 +45,7 @@ impl Inbox {
     /// The next record to act on.
     #[inline(always)]
     pub fn front(&self) -> Option<Record> {
-        self.queue.front().copied().filter(|_| self.accepted > 0)
+        if self.accepted == 0 { None } else { self.queue.front().copied() }
     }
 
     /// Drops the record that `front` gave.

@@ -98,22 +98,26 @@ impl Listener {
         let tick = state.tick;
         state.tick = tick.wrapping_add(1);
         let mut take = || panel.receive().and_then(|byte| state.decoder.push(byte));
-        let received = take().or_else(take);
-        if let Some(record) = received {
+        if let Some(record) = take().or_else(take) {
             state.inbox.receive(record, state.status.generation);
+            return self.work(tick, state, settings).unwrap_or(Command::Idle);
         }
-        match state.inbox.front() {
-            Some(record) if record.kind() == Kind::WAIT && (tick.wrapping_sub(record.value) as i32) < 0 => {
-                Command::Idle
-            }
-            Some(record) => {
-                state.inbox.pop();
-                self.obey(record, state, settings)
-            }
-            None if received.is_some() => Command::Idle,
-            // Keys wait for a message to finish, or a preset could come between its words and their commit.
+        // Keys wait for a message to finish, or a preset could come between its words and their commit.
+        match self.work(tick, state, settings) {
+            Some(command) => command,
             None => self.idle(state, settings, panel),
         }
+    }
+
+    /// Spends the tick on the next record, if there is one.
+    #[inline(always)]
+    fn work(&self, tick: u32, state: &mut Listening, settings: &mut [[i32; 2]]) -> Option<Command> {
+        let record = state.inbox.front()?;
+        if record.kind() == Kind::WAIT && (tick.wrapping_sub(record.value) as i32) < 0 {
+            return Some(Command::Idle);
+        }
+        state.inbox.pop();
+        Some(self.obey(record, state, settings))
     }
 
     #[inline(always)]
