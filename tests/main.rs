@@ -3,11 +3,13 @@
 mod check;
 mod host;
 mod latency;
+mod live;
 mod measuring;
 mod output;
 mod own_effects;
 mod refusals;
 mod report;
+mod simulators;
 mod support;
 mod t_crest;
 mod wcet;

@@ -66,8 +66,14 @@ impl<'a, P: Read + Write> Board<'a, P> {
                 records.push(Record::new(Kind::COMMIT, 0, 0));
                 records.extend(&remembered);
             }
-            // The query is part of the message, so an answer shows that all of it was obeyed.
-            if let Some(after) = self.ask(&records)? {
+            // An answer that does not show the change is a slow one to an earlier question.
+            let held = |tuning: &Tuning| {
+                let mut records: Vec<_> =
+                    tuning.changes().iter().filter_map(|change| settings.record(change)).collect();
+                records.sort_by_key(|record| record.index());
+                (tuning.preset_name().to_owned(), records)
+            };
+            if let Some(after) = self.ask(&records)?.filter(|after| held(&after.tuning) == held(&before.tuning)) {
                 return Ok(after.tuning);
             }
         }
