@@ -82,7 +82,8 @@ impl Core {
     }
 
     /// Runs up to the next instruction that is external, traps, or touches a `watched` word, or else to some
-    /// instruction that issues at `until` or later. Gives that step and its cycle. No memory is touched from `until` on.
+    /// instruction that issues at `until` or later. Gives that step and its cycle. From `until` on, it uses no
+    /// memory.
     #[inline]
     pub fn run(&mut self, program: &mut Program, watched: &Watched, until: u64) -> (Step, u64) {
         while self.trace_start < until {

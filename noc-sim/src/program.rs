@@ -1,7 +1,7 @@
 //! Translates a tile's code into traces: straight runs of predecoded steps, each with its issue time.
 //!
-//! A trace starts wherever control lands, and follows the branches that are not taken. Every result is ready by the time
-//! a jump or a `wait` lets the next instruction issue, so all stalls inside a trace are known before it runs.
+//! A trace starts wherever control lands, and follows the branches that are not taken. Every result is ready by the
+//! time a jump or a `wait` lets the next instruction issue, so all stalls inside a trace are known before it runs.
 
 use sdf_soc::isa::{Condition, Instruction, Op};
 use sdf_soc::map::{CODE_BASE, CODE_BYTES};
@@ -77,7 +77,7 @@ pub(crate) const COMMON: [Kind; 12] = {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {
     pub kind: Kind,
-    /// Bit `n` is set if its kind is `COMMON[n]`. The compiler would make a jump table of comparisons, but not of these.
+    /// Bit `n` is set if its kind is `COMMON[n]`. The compiler would turn comparisons into a jump table.
     pub common: u16,
     pub rd: u8,
     pub rs1: u8,

@@ -1,6 +1,7 @@
 //! Which words more than one party is known to reach. Only accesses to those need to happen in order of time.
 //!
-//! The knowledge only grows, and survives when a stretch is run again. Firmware reuses its buffers, so it is soon whole.
+//! The knowledge only grows, and survives when a stretch is run again. Firmware reuses its buffers, so it is soon
+//! complete.
 
 use sdf_soc::map::{SRAM_WORDS, TILES_PER_SRAM};
 

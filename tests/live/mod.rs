@@ -92,8 +92,8 @@ fn echoes_ring_out_across_a_preset() {
     assert!(peak(&output[4800..5280]) > 0.004 && peak(&output[9600..10_080]) > 0.002);
 }
 
-/// Options that take every live parameter to both ends of its range and the middle, and go through the presets between
-/// nodes. The times are too close for the serial line, so each change is sent as soon as the one before it has gone.
+/// Options that take every live parameter to both ends of its range and the middle, and then go round the presets.
+/// The times are too close for the serial line, so each change is sent as soon as the one before it has gone.
 fn sweep(report: &Value, effects: &Value) -> Vec<String> {
     let list = |value: &Value| value.as_array().unwrap().clone();
     let presets = list(&report["presets"]);
@@ -110,7 +110,9 @@ fn sweep(report: &Value, effects: &Value) -> Vec<String> {
                     (min + share * (max.min(1000.0) - min)).to_string()
                 }
                 (Some(min), Some(max)) => (min + share * (max - min)).min(max).to_string(),
-                _ => (share == 1.0).to_string(),
+                _ if param["default"].is_boolean() => (share == 1.0).to_string(),
+                // A file, which only a live host can swap.
+                _ => continue,
             };
             let [node, param] = [&node, param].map(|entry| entry["name"].as_str().unwrap());
             options.push(format!("--set={seconds}:{node}.{param}={value}"));
@@ -127,7 +129,8 @@ fn sweep(report: &Value, effects: &Value) -> Vec<String> {
 fn sweeping_everything_as_fast_as_the_line_allows_keeps_every_deadline_and_the_latency() {
     let folder = Folder::with_graph(
         r#"(nodes: {"d": Distortion, "f": Flanger, "l": Limiter, "p": Phaser, "t": Tremolo, "v": Vibrato},
-            connections: ["in -> d -> f -> p -> t -> v -> l -> out"], presets: {"a": {"d.amount": 0}, "b": {"t.depth": 1}})"#,
+            connections: ["in -> d -> f -> p -> t -> v -> l -> out"],
+            presets: {"a": {"d.amount": 0}, "b": {"t.depth": 1}})"#,
     );
     let (effects, input) = (folder.json(&["effects"]), [noise(3, 36_000, 0.5)]);
     for graph in [repository("graphs/guitar.ron").to_str().unwrap(), "graph.ron"] {
@@ -153,7 +156,8 @@ fn sweeping_everything_as_fast_as_the_line_allows_keeps_every_deadline_and_the_l
 #[test]
 fn a_change_that_cannot_be_made_is_refused_with_the_reason() {
     let folder = Folder::with_graph(
-        r#"(nodes: {"a=b:c": Gain, "echo": Delay(time_ms: 10)}, connections: ["in -> a=b:c -> echo -> out"], presets: {"lead": {}})"#,
+        r#"(nodes: {"a=b:c": Gain, "echo": Delay(time_ms: 10)}, connections: ["in -> a=b:c -> echo -> out"],
+            presets: {"lead": {}})"#,
     );
     let cases: [(&str, &[&str]); 11] = [
         ("--set=1:echo.max_time_ms=5", &["cannot change while running", "fixes a size"]),

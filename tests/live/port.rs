@@ -16,7 +16,7 @@ use crate::support::{Folder, Ran};
 /// The board's time that each message gets: enough to carry it and its answer.
 const TURN_MS: u64 = 25;
 
-/// The simulator cannot pause, but it is deterministic, so each message is answered by a run from reset with all so far.
+/// The simulator cannot pause, but it is deterministic, so each message is answered by a new run from reset.
 struct Board {
     pedals: Pedals,
     ms: u64,

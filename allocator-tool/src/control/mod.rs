@@ -1,4 +1,4 @@
-//! The host's side of live control: from `node.param=value` to the words that glides take, and the bytes that carry them.
+//! The host's side of live control: from `node.param=value` to the words that glides take, and the bytes for them.
 
 mod arguments;
 mod board;

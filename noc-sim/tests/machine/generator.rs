@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use sdf_soc::map::{DATA_BASE, DATA_BYTES};
 
-const REGISTER_OPS: &str = "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu sh1add sh2add \
-    sh3add andn orn xnor min minu max maxu rol ror czero.eqz czero.nez";
+const REGISTER_OPS: &str = "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu sh1add \
+    sh2add sh3add andn orn xnor min minu max maxu rol ror czero.eqz czero.nez";
 const UNARY_OPS: &str = "clz ctz cpop sext.b sext.h zext.h orc.b rev8";
 const EDGES: [u32; 10] = [0, 1, 2, 31, 32, 0x80, 0xffff, 0x7fff_ffff, 0x8000_0000, u32::MAX];
 /// Words at the start of the data scratchpad that programs work on.
