@@ -4,8 +4,9 @@ use crate::prelude::*;
 
 /// A second-order filter with one of the Audio EQ Cookbook's responses.
 ///
-/// It is within 0.01 dB of that design from 20 Hz to 20 kHz, however low its frequency, with an SNR of at least 100 dB.
-/// It stays stable under any sweep, and its tail ends in exact silence.
+/// It is within 0.01 dB of that design from 20 Hz to 20 kHz, however low its frequency, and its SNR on loud noise is at
+/// least 100 dB. It stays stable under any sweep, and its tail ends in exact silence. Its resonance saturates at 64
+/// times full scale.
 #[effect]
 pub struct Filter {
     /// Its shape.
@@ -24,6 +25,11 @@ pub struct Filter {
 
 #[host]
 impl Filter {
+    /// Whether `gain_db` means anything to its kind.
+    pub(crate) fn has_gain(&self) -> bool {
+        matches!(self.kind, FilterKind::Peak | FilterKind::LowShelf | FilterKind::HighShelf)
+    }
+
     /// Its design, or a problem with `param`.
     pub(crate) fn biquad(&self, param: &str, sample_rate: f64) -> Result<Biquad, Problem> {
         let highest = (0.499 * sample_rate).floor();
@@ -39,8 +45,7 @@ impl Filter {
 impl Effect for Filter {
     fn design(&self, node: &mut Node) -> Designed {
         let biquad = self.biquad("freq_hz", node.sample_rate())?;
-        if self.gain_db != 0.0 && !matches!(self.kind, FilterKind::Peak | FilterKind::LowShelf | FilterKind::HighShelf)
-        {
+        if self.gain_db != 0.0 && !self.has_gain() {
             node.warn("`gain_db` does nothing to this kind of filter: set `kind` to Peak, LowShelf or HighShelf");
         }
         node.declare_tail(biquad.tail_frames() / node.sample_rate());

@@ -58,6 +58,10 @@ impl Reader {
             "preamp" => self.preamp(&words(rest)),
             "filter" => self.filter(&words(rest)),
             "channel" => self.choose(rest),
+            "device" if self.found && rest.trim() != "all" => Err(problem(
+                "the file goes on to set up another device",
+                "keep only the lines for the device that you want",
+            )),
             name if UNSUPPORTED.contains(&name) => Err(problem(
                 format!("`Eq` cannot follow the command `{name}`"),
                 "keep to `Preamp`, `Filter` and `Channel` lines, as in AutoEq's ParametricEQ files",
@@ -115,6 +119,9 @@ impl Reader {
             ["on", name, ref fields @ ..] => Fields::read(fields)?.filter(name, self.rate)?,
             _ => return Err(problem("a filter starts with ON or OFF, and its type", EXAMPLE)),
         };
+        if filter.gain_db == 0.0 && filter.has_gain() {
+            return Ok(());
+        }
         for (param, value) in [("freq_hz", filter.freq_hz), ("gain_db", filter.gain_db), ("q", filter.q)] {
             if let Some(Kind::Number(range)) = Filter::descriptor().param(param).map(|param| &param.kind) {
                 within(&format!("the filter's `{param}`"), value, range.min, range.max)?;
@@ -177,13 +184,12 @@ impl Fields {
         };
         let missing = |what: &str| problem(format!("this filter has no {what}"), EXAMPLE);
         let freq_hz = self.hz.ok_or_else(|| missing("`Fc`"))?;
-        let gain_db = match kind {
-            FilterKind::Peak | FilterKind::LowShelf | FilterKind::HighShelf => self.gain_db,
-            _ => Some(0.0),
-        };
-        let gain_db = gain_db.ok_or_else(|| missing("`Gain`"))?;
+        let filter = Filter { kind, freq_hz, q: 0.0, gain_db: self.gain_db.unwrap_or(0.0) };
+        if filter.has_gain() && self.gain_db.is_none() {
+            return Err(missing("`Gain`"));
+        }
         if matches!(kind, FilterKind::LowShelf | FilterKind::HighShelf) && self.octaves.is_none() {
-            return Ok(self.shelf(Filter { kind, freq_hz, q: 0.0, gain_db }, name.len() == 2));
+            return Ok(self.shelf(filter, name.len() == 2));
         }
         if self.slope_db.is_some() {
             return Err(problem("only a shelf has a slope in dB", EXAMPLE));
@@ -191,7 +197,7 @@ impl Fields {
         let turn = TAU * freq_hz / rate;
         let from_octaves = |octaves: f64| 0.5 / (LN_2 / 2.0 * octaves * turn / turn.sin()).sinh();
         let q = self.q.or(self.octaves.map(from_octaves)).or(usual_q).ok_or_else(|| missing("`Q` or `BW Oct`"))?;
-        Ok(Filter { kind, freq_hz, q, gain_db })
+        Ok(Filter { q, ..filter })
     }
 
     /// Fills in a shelf's Q. Plain `LS` and `HS` with a stated width give the frequency of a corner, not of the middle.

@@ -16,8 +16,8 @@ const PART_BANDS: usize = 4;
 /// A parametric equaliser: `Filter`s in series, each as accurate as that effect. Its bands are not live.
 ///
 /// A `file` is the text that Equalizer APO, AutoEq and REW write. It may hold `Preamp`, `Channel`, and `Filter` lines
-/// of the types `PK`, `LP`, `LPQ`, `HP`, `HPQ`, `BP`, `NO`, `AP`, `LS`, `LSC`, `LSQ`, `HS`, `HSC` and `HSQ`, which mean
-/// what they do to Equalizer APO. Any other command that would change the sound is refused.
+/// of the types `PK`, `LP`, `LPQ`, `HP`, `HPQ`, `BP`, `NO`, `AP`, `LS`, `LSC`, `HS` and `HSC`, which mean what they do
+/// to Equalizer APO. Any other command that would change the sound is refused.
 #[effect(wide)]
 pub struct Eq {
     /// The settings of each filter.

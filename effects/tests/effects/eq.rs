@@ -55,6 +55,7 @@ fn other_spellings_give_the_same_design() {
         "Filter Settings file\n\nRoom EQ V5.20\nDated: 1 May 2020 21:48:25\n\nNotes:left\n\nEqualiser: Generic\n";
     let spellings = [
         format!("{header}{FILE}Filter  7: ON  None\nFilter 8: OFF PK Fc 100 Hz Gain 9 dB Q 1\n# Filter: ON LP Fc 9 Hz"),
+        format!("Device: Speakers\n{FILE}Filter: ON PK Fc 0 Hz Gain 0.0 dB Q 1"),
         FILE.replace('.', ","),
         FILE.replace(' ', "\t ").to_uppercase(),
         FILE.replace(" Hz", "Hz").replace(" dB", "dB").replace('-', "\u{2212}"),
@@ -99,6 +100,7 @@ fn a_line_that_cannot_be_followed_is_refused_with_its_number() {
         ("Filter 2 ON PK Fc 100 Hz Gain 3 dB Q 1", "no colon"),
         ("Fitler 2: ON PK Fc 100 Hz Gain 3 dB Q 1", "not a command"),
         ("Channel: C", "channel C"),
+        ("Device: Speakers", "another device"),
         ("Preamp: loud", "not a number"),
     ];
     for (line, cause) in cases {
