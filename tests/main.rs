@@ -1,6 +1,8 @@
 //! End-to-end tests through the command, in one binary so that it is linked once.
 
 mod check;
+mod every_effect;
+mod examples;
 mod host;
 mod latency;
 mod live;

@@ -1,6 +1,6 @@
 //! A swept band-pass filter.
 
-use crate::dsp::{Integrator, Silence, Sweep, to_inner};
+use crate::dsp::{INNER_SHIFT, Integrator, Silence, Sweep};
 use crate::prelude::*;
 
 /// An automatic wah-wah: a band-pass filter that a sine sweeps between two frequencies, on every frame.
@@ -85,7 +85,7 @@ impl Kernel for SweptBand {
                 // The input is scaled by `k`, so that no signal in the loop passes seven times its size at any Q. The
                 // format holds eight times the largest sample, and so nothing here needs to saturate.
                 let Resonator { band, low, silence } = &mut state.channels[channel];
-                let (input, before) = (to_inner(sample), *band);
+                let (input, before) = (sample.raw() >> INNER_SHIFT, *band);
                 let high = mul_high_unsigned((input - before) * 2, damping) - low.value;
                 let after = before + mul_high_unsigned(high, tuning);
                 let lowered = low.value + low.step([(after, tuning)]);

@@ -3,12 +3,13 @@
 use crate::prelude::*;
 
 /// Filters work on samples shifted down by this much, which leaves room for resonance.
-pub(crate) const INNER_SHIFT: u32 = 2;
+pub const INNER_SHIFT: u32 = 2;
 
-/// A sample in the filters' format: 24 fraction bits, and within ±2^28.
+/// A sample in the filters' format: 24 fraction bits, and within ±2^28. It rounds towards zero: a feedback loop round
+/// the filter would otherwise hold an offset for ever.
 #[inline(always)]
 pub fn to_inner(sample: Sample) -> i32 {
-    sample.raw() >> INNER_SHIFT
+    (sample.raw() + (sample.raw() as u32 >> (32 - INNER_SHIFT)) as i32) >> INNER_SHIFT
 }
 
 /// The largest sample over `2^shift`, less up to 0.0002 dB so that it and its negative each load in one instruction.

@@ -12,7 +12,7 @@ mod silence;
 mod sweep;
 mod trails;
 
-pub use arithmetic::{feed_back, from_inner, lerp, log2, peak, round_limit, scale_towards_zero, to_inner};
+pub use arithmetic::{INNER_SHIFT, feed_back, from_inner, lerp, log2, peak, round_limit, scale_towards_zero, to_inner};
 #[cfg(not(target_os = "none"))]
 pub use arithmetic::{fixed_point, from_db, log2_from_db};
 pub use envelope::Lag;
