@@ -18,7 +18,9 @@ pub struct Tremolo {
 #[host]
 impl Effect for Tremolo {
     fn design(&self, node: &mut Node) -> Designed {
-        node.single(Dip { lfo: Lfo::new(self.rate_hz, node.sample_rate()), depth: Fraction::from_f64(self.depth) });
+        // With no depth it passes the input through, so `bypass` need cost nothing.
+        let depth = Fraction::from_f64(if node.own_bypass() { 0.0 } else { self.depth });
+        node.single(Dip { lfo: Lfo::new(self.rate_hz, node.sample_rate()), depth });
         Ok(())
     }
 }
