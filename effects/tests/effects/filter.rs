@@ -107,3 +107,15 @@ fn a_frequency_past_half_the_sample_rate_is_refused() {
     let problem = filter("LowPass", 5000.0, 1.0, 0.0).at_rate(8000.0).design(1).unwrap_err();
     assert_eq!((problem.param.as_str(), problem.remedy.contains("3992 Hz")), ("freq_hz", true));
 }
+
+#[test]
+fn a_resonant_tail_ends_in_exact_zeros() {
+    for kind in KINDS {
+        for hz in [700.0, 5000.0, 12_000.0, 19_000.0] {
+            let resonant = filter(kind, hz, 50.0, 6.0);
+            let end = 500 + (resonant.design(1).unwrap().tail_seconds * RATE).ceil() as usize;
+            let output = resonant.run_mono(&padded(&noise(2, 0.5, 500), end + 500));
+            assert_eq!(peak(&output[end..]), 0.0, "{kind} at {hz} Hz");
+        }
+    }
+}
