@@ -24,15 +24,15 @@ fn folder() -> Folder {
     folder
 }
 
-/// Starts the graph between a source and a sink. Its client has the server's name.
+/// Starts the graph between a source and a sink. It asks for the server's own name, which it must not get.
 fn start<'a>(folder: &'a Folder, server: &Name, options: &str) -> (Live<'a>, Source, Sink) {
     let name = &server.text;
     let live =
         Live::start(folder, "run", &format!("run graph.ron --jack --server {name} --name {name}{options}"), "Live as");
     let source = Source::start(server, 1);
     let sink = Sink::start(server, "sink", 1, &source);
-    assert!(source.client.connect(&format!("{name}-source:out_1"), &format!("{name}:in_1")));
-    assert!(source.client.connect(&format!("{name}:out_1"), &format!("{name}-sink:in_1")));
+    assert!(source.client.connect(&format!("{name}-source:out_1"), &format!("{name}-client:in_1")));
+    assert!(source.client.connect(&format!("{name}-client:out_1"), &format!("{name}-sink:in_1")));
     (live, source, sink)
 }
 
@@ -46,7 +46,7 @@ fn sound_has_the_reported_latency_before_and_after_a_dropout() {
     let (live, source, sink) = start(&folder, &server.name, "");
     sink.hear(10, scaled(1.0));
     let name = &server.name.text;
-    let ports = Ran::of(Command::new("jack_lsp").args(["-s", name, "-l", &format!("{name}:out_1")])).stdout;
+    let ports = Ran::of(Command::new("jack_lsp").args(["-s", name, "-l", &format!("{name}-client:out_1")])).stdout;
     assert!(ports.contains(&format!("capture latency = [ {LATENCY} {LATENCY} ]")), "{ports}");
     source.stall();
     sink.take();

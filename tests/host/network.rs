@@ -3,7 +3,7 @@
 
 use std::net::UdpSocket;
 
-use super::jackd::{Name, PERIOD, wait_for};
+use super::jackd::{Name, PERIOD, take_turn, wait_for};
 use super::probe::{Live, PERIODS_A_SECOND, Period, Sink, Source, on_some_try, signal, unbroken};
 use crate::support::Folder;
 
@@ -76,6 +76,7 @@ impl Network {
 
 #[test]
 fn nodes_stay_aligned_swap_without_a_click_and_come_and_go() {
+    let _turn = take_turn();
     let network = Network::new();
     let (leader, server) = (network.leader(), &network.servers[0]);
     let source = Source::start(server, 4);

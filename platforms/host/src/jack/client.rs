@@ -11,6 +11,8 @@ use super::library::{self, AUDIO, Handle, IS_INPUT, IS_OUTPUT, IS_PHYSICAL, Libr
 use crate::{Engine, Error};
 
 /// A connection to a JACK server. Dropping it stops its sound and removes its ports.
+///
+/// All of a process's clients must be of one server: libjack keeps that server's state in globals.
 pub struct Client {
     jack: &'static Library,
     handle: Handle,
@@ -42,7 +44,11 @@ impl Client {
     pub fn open(name: &str, server: Option<&str>) -> Result<Self, Error> {
         let jack = library::library()?;
         let options = library::NO_START_SERVER | server.map_or(0, |_| library::SERVER_NAME);
-        let (c_name, c_server, mut status) = (c_string(name), c_string(server.unwrap_or_default()), 0);
+        let default = || std::env::var("JACK_DEFAULT_SERVER").unwrap_or_else(|_| "default".into());
+        let server = server.map_or_else(default, str::to_owned);
+        // A client with its server's name would replace that server's socket with its own, and lock everyone out.
+        let name = if name == server { &format!("{name}-client") } else { name };
+        let (c_name, c_server, mut status) = (c_string(name), c_string(&server), 0);
         // SAFETY: the strings outlive the call, and the server's name is read only if the options say so.
         let handle = unsafe { (jack.client_open)(c_name.as_ptr(), options, &mut status, c_server.as_ptr()) };
         if !handle.is_null() {
@@ -50,8 +56,7 @@ impl Client {
         } else if status & library::SERVER_FAILED == 0 {
             Err(Error::JackRefused(format!("admit a client named `{name}`")))
         } else {
-            let default = || std::env::var("JACK_DEFAULT_SERVER").unwrap_or_else(|_| "default".into());
-            Err(Error::NoServer { server: server.map_or_else(default, str::to_owned) })
+            Err(Error::NoServer { server })
         }
     }
 

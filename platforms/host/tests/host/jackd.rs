@@ -3,6 +3,7 @@
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixListener};
 use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use sdf_host::jack::Client;
@@ -27,17 +28,24 @@ impl Name {
     }
 }
 
+/// libjack serves one server at a time in a process, so tests take turns.
+pub fn take_turn() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub struct Jackd {
     process: Child,
     pub name: Name,
+    _turn: MutexGuard<'static, ()>,
 }
 
 impl Jackd {
     pub fn start() -> Jackd {
-        let (name, mut command) = (Name::claim(), Command::new("jackd"));
+        let (_turn, name, mut command) = (take_turn(), Name::claim(), Command::new("jackd"));
         command.args(["-n", &name.text, "-d", "dummy", "-r", "48000", "-p", &PERIOD.to_string()]);
         let process = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn();
-        let server = Jackd { process: process.expect("this test needs jackd: run scripts/setup.sh"), name };
+        let server = Jackd { process: process.expect("this test needs jackd: run scripts/setup.sh"), name, _turn };
         drop(client(&server.name, "wait"));
         server
     }
@@ -64,7 +72,7 @@ pub fn client(server: &Name, role: &str) -> Client {
 
 #[track_caller]
 pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(90);
+    let deadline = Instant::now() + Duration::from_secs(60);
     loop {
         if let Some(found) = attempt() {
             return found;
