@@ -8,6 +8,8 @@
 use sdf_design::expansion::Entry;
 
 mod dsp;
+#[cfg(not(target_os = "none"))]
+mod host_only;
 pub mod prelude;
 
 #[doc(hidden)]
@@ -76,6 +78,17 @@ pub const ALL: &[Entry] = &[
     Entry::of::<reverb::Reverb>(),
     // Stands in for the user's code.
     Entry::of::<task::Task>(),
+];
+
+/// The effects and spectral operations that only a host graph can use.
+#[doc(hidden)]
+#[cfg(not(target_os = "none"))]
+pub const HOST_ONLY: &[Entry] = &[
+    Entry::of::<host_only::convolution::Convolution>(),
+    Entry::of::<host_only::sliding_dft::SlidingDft>(),
+    Entry::of::<host_only::sliding_dft::Identity>(),
+    Entry::of::<host_only::sliding_dft::Curve>(),
+    Entry::of::<host_only::sliding_dft::BinGate>(),
 ];
 
 /// This crate's source files, which the tool compiles into firmware.

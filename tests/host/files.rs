@@ -25,8 +25,8 @@ fn every_block_gives_the_same_sound() {
     let input = [noise(1, 12_000, 0.5)];
     folder.write_wav("ir.wav", 48_000, &[noise(2, 9000, 0.02)]);
     let play = |block: usize| {
-        let nodes = r#""room": Convolution(ir: "ir.wav"), "stft": Stft(size: 256), "slide": SlidingDft(size: 64), "back": Gain(db: -30)"#;
-        let connections = r#""in -> room -> stft -> slide -> out", "slide -> back -[700]-> room""#;
+        let nodes = r#""room": Convolution(ir: "ir.wav"), "task": Task(block: 20), "slide": SlidingDft(size: 64), "back": Gain(db: -30)"#;
+        let connections = r#""in -> room -> task -> slide -> out", "slide -> back -[700]-> room""#;
         folder.write(
             "graph.ron",
             format!(r#"(platform: "host", block: {block}, nodes: {{{nodes}}}, connections: [{connections}])"#),
@@ -125,4 +125,29 @@ fn an_hour_takes_no_more_memory_than_a_minute() {
     pipe.read_to_end(&mut Vec::new()).unwrap();
     assert!(process.wait().unwrap().success());
     assert!(hour <= minute + 256, "{minute} KiB, and then {hour}");
+}
+
+#[test]
+fn a_response_is_chosen_cut_and_normalised_and_its_silence_is_mentioned() {
+    let node = r#"Convolution(ir: "ir.wav", channel: 1, max_taps: 48002, normalize: true)"#;
+    let folder = Folder::with_graph(&host_graph("", node));
+    folder.write_wav("ir.wav", 48_000, &[vec![1.0], [vec![0.0; 48_000], vec![3.0, 1.0, 5.0]].concat()]);
+    let (report, output) = folder.play("run", "graph.ron", &[impulse(48_003)], &[]);
+    assert!(snr_db(&[0.375, 0.125, 0.0], &output[0][48_000..]) > 110.0);
+    assert!(report["notes"].to_string().contains("1000 ms of silence"), "{report}");
+}
+
+#[test]
+fn spectral_operations_scale_or_drop_a_tone() {
+    let tone = [Vec::from_iter((0..2000).map(|frame| 0.1 * (std::f64::consts::TAU * f64::from(frame) / 16.0).sin()))];
+    let operations = [
+        ("Eq(points: [(100, -20), (20000, -20)])", 0.1),
+        ("Gate(threshold_db: -40)", 1.0),
+        ("Gate(threshold_db: -10)", 0.0),
+    ];
+    for (operation, gain) in operations {
+        let folder = Folder::with_graph(&host_graph("", &format!("SlidingDft(size: 128, op: {operation})")));
+        let output = folder.play("run", "graph.ron", &tone, &[]).1;
+        assert!((500..1500).all(|frame| (output[0][frame] - gain * tone[0][frame]).abs() < 1e-6), "{operation}");
+    }
 }
