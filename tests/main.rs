@@ -9,6 +9,7 @@ mod live;
 mod measuring;
 mod output;
 mod own_effects;
+mod random_graphs;
 mod refusals;
 mod report;
 mod simulators;
