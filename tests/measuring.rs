@@ -75,6 +75,34 @@ fn a_recording_is_timed_against_its_reference_channel() {
 }
 
 #[test]
+fn a_corrected_loudspeaker_measures_flat() {
+    let speaker = r#""speaker": Eq(bands: [
+        Filter(kind: HighPass, freq_hz: 80, q: 1.1), Filter(kind: Peak, freq_hz: 450, q: 3, gain_db: -7),
+        Filter(kind: Peak, freq_hz: 2400, q: 4, gain_db: 8), Filter(kind: LowPass, freq_hz: 9000)])"#;
+    let graph = |nodes: &str, chain: &str| {
+        format!(r#"(platform: "host", nodes: {{{speaker}, {nodes}}}, connections: ["in -> {chain} -> out"])"#)
+    };
+    let folder = Folder::with_graph(&graph("", "speaker"));
+    folder.write("fixed.ron", graph(r#""fix": Convolution(ir: "fix.wav")"#, "fix -> speaker"));
+    let spread = |graph: &str| {
+        let measured = folder.json(&["measure", graph, "--smoothing", "1/6"]);
+        let levels = response(&measured).into_iter().filter(|point| (60.0..=12_000.0).contains(&point.0));
+        let (least, most) = levels.fold((f64::MAX, f64::MIN), |(least, most), (_, db)| (db.min(least), db.max(most)));
+        (most - least, measured["latency_frames"].clone())
+    };
+    assert!(spread("graph.ron").0 > 12.0);
+    for (source, phase) in [("response.frd", "minimum"), ("impulse.wav", "linear")] {
+        let source = format!("build/graph/measure/{source}");
+        let range = ["--low", "60", "--high", "12000"];
+        let designed = folder.json(&[&["compensate", &source, "-o", "fix.wav", "--phase", phase][..], &range].concat());
+        let (db, latency) = spread("fixed.ron");
+        assert!(db < 1.0, "{phase} phase leaves {db} dB");
+        assert!(latency.as_u64().unwrap().abs_diff(designed["delay_frames"].as_u64().unwrap()) <= 1, "{latency}");
+    }
+    assert!(std::fs::read_to_string(folder.path("fix.svg")).unwrap().contains("Before"));
+}
+
+#[test]
 fn compensate_keeps_its_input_and_names_its_limits() {
     let folder = Folder::new();
     folder.write_wav("room.wav", 48_000, &[vec![1.0, 0.5], vec![1.0, 0.0]]);
