@@ -25,6 +25,8 @@ pub mod eq;
 #[doc(hidden)]
 pub mod filter;
 #[doc(hidden)]
+pub mod fir;
+#[doc(hidden)]
 pub mod flanger;
 #[doc(hidden)]
 pub mod gain;
@@ -57,6 +59,7 @@ pub const ALL: &[Entry] = &[
     Entry::of::<gain::Amplifier>(),
     Entry::of::<filter::Filter>(),
     Entry::of::<eq::Eq>(),
+    Entry::of::<fir::Fir>(),
     // Dynamics.
     Entry::of::<gate::Gate>(),
     Entry::of::<compressor::Compressor>(),

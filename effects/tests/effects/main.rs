@@ -8,5 +8,6 @@ mod drive;
 mod dynamics;
 mod eq;
 mod filter;
+mod fir;
 mod modulation;
 mod space;
