@@ -17,7 +17,7 @@ const SHARE: usize = 120;
 #[effect(wide)]
 pub struct Fir {
     /// The taps, earliest first.
-    #[param(unit = "", range = -256..=256)]
+    #[param(unit = "", range = -16..=16)]
     taps: Vec<f64>,
     /// A sound file, or a list of taps in text.
     file: Option<Response>,
