@@ -223,7 +223,7 @@ impl<'a> Reader<'a> {
     /// The last character before `offset` that is neither space nor in a line comment.
     fn last_token(&self, offset: usize) -> Span {
         let code = |line: &'a str| {
-            let comment = line.match_indices("//").find(|(at, _)| line[..*at].matches('"').count() % 2 == 0);
+            let comment = line.match_indices("//").find(|(at, _)| line[..*at].matches('"').count().is_multiple_of(2));
             comment.map_or(line, |(at, _)| &line[..at]).trim_end()
         };
         let line = self.source.text[..offset].lines().rev().map(code).find(|line| !line.is_empty());
