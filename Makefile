@@ -1,5 +1,5 @@
 # Each target installs what it needs, and says so.
-.PHONY: demo test lint bench docs
+.PHONY: demo test lint bench synth docs
 
 demo:
 	@scripts/setup.sh demo
@@ -17,6 +17,9 @@ lint:
 bench:
 	@scripts/setup.sh bench
 	cargo bench --workspace --locked --bench '*'
+
+synth:
+	scripts/synth.sh
 
 docs:
 	cargo run --quiet -- effects --markdown > docs/effects.md.new && mv docs/effects.md.new docs/effects.md

@@ -18,7 +18,11 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 fn copy(from: &Path, folder: &Folder, to: &str) {
     for entry in from.read_dir().unwrap().map(Result::unwrap) {
         let name = format!("{to}/{}", entry.file_name().to_string_lossy());
-        if entry.path().is_dir() { copy(&entry.path(), folder, &name) } else { folder.write(&name, std::fs::read(entry.path()).unwrap()) }
+        if entry.path().is_dir() {
+            copy(&entry.path(), folder, &name)
+        } else {
+            folder.write(&name, std::fs::read(entry.path()).unwrap())
+        }
     }
 }
 
@@ -34,8 +38,14 @@ fn run_page(path: &Path) -> usize {
             folder.write("block.ron", text);
             folder.run(&["check", title.unwrap_or("block.ron")]).succeeded();
         }
-        for line in text.replace("\\\n", " ").lines().filter(|_| info == "sh").filter_map(|line| line.strip_prefix("sdf-alloc ")) {
-            let mut words: Vec<_> = line.split_whitespace().take_while(|word| !word.starts_with(['#', '>', '&'])).collect();
+        for line in text
+            .replace("\\\n", " ")
+            .lines()
+            .filter(|_| info == "sh")
+            .filter_map(|line| line.strip_prefix("sdf-alloc "))
+        {
+            let mut words: Vec<_> =
+                line.split_whitespace().take_while(|word| !word.starts_with(['#', '>', '&'])).collect();
             if words.iter().any(|word| NEEDS_MORE.contains(word)) {
                 words.push("--help");
             } else if words[0] == "sim" && !words.contains(&"--tail") {
@@ -64,7 +74,12 @@ fn every_command_and_graph_in_the_manual_works() {
 fn every_link_leads_somewhere() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        for target in text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()).filter(|target| !target.contains("://")) {
+        for target in text
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|target| !target.contains("://"))
+        {
             assert!(page.parent().unwrap().join(target).exists(), "{}: {target}", page.display());
         }
     }
@@ -73,5 +88,8 @@ fn every_link_leads_somewhere() {
 #[test]
 fn the_effects_page_is_current() {
     let generated = Folder::new().run(&["effects", "--markdown"]).succeeded().stdout;
-    assert!(std::fs::read_to_string(repository("docs/effects.md")).unwrap() == generated, "docs/effects.md is stale: run `make docs`");
+    assert!(
+        std::fs::read_to_string(repository("docs/effects.md")).unwrap() == generated,
+        "docs/effects.md is stale: run `make docs`"
+    );
 }

@@ -1,8 +1,11 @@
 //! End-to-end tests through the command, in one binary so that it is linked once.
 
+mod board;
 mod check;
+mod docs;
 mod every_effect;
 mod examples;
+mod heavy;
 mod host;
 mod latency;
 mod live;

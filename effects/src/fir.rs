@@ -46,12 +46,11 @@ impl Effect for Fir {
         for channel in 0..node.channels().max(responses.len()) {
             let mut parts = Vec::new();
             for (index, taps) in responses[channel % responses.len()].chunks(share).enumerate() {
-                let (kernel, table) = Taps::design(taps).ok_or_else(|| {
+                let name = format!("channel {channel} from tap {}", index * share);
+                let part = Taps::add(node, &name, taps, &input.channel(channel).delayed(index * share));
+                parts.push(part.ok_or_else(|| {
                     Problem::new(param, "its taps are too large", "scale them so that full scale is 1")
-                })?;
-                let part = node.add(&format!("channel {channel} from tap {}", index * share), kernel);
-                let part = part.memory(2 * table.len()).table(table);
-                parts.push(part.input(&input.channel(channel).delayed(index * share), 1).output(1, 1));
+                })?);
             }
             outputs.push(Signal::sum(parts));
         }
@@ -71,6 +70,12 @@ pub struct Taps {
 
 #[host]
 impl Taps {
+    /// Adds a part that filters a mono signal; `None` if the taps are too large.
+    pub(crate) fn add(node: &mut Node, name: &str, taps: &[f64], input: &Signal) -> Option<Signal> {
+        let (kernel, table) = Taps::design(taps)?;
+        Some(node.add(name, kernel).memory(2 * table.len()).table(table).input(input, 1).output(1, 1))
+    }
+
     /// Scales the taps so that no input overflows their sum. Every second one is negated and subtracted, which cancels
     /// the bias of products that round down.
     fn design(taps: &[f64]) -> Option<(Taps, Vec<i32>)> {

@@ -13,9 +13,13 @@ mod host_only;
 pub mod prelude;
 
 #[doc(hidden)]
+pub mod additive;
+#[doc(hidden)]
 pub mod chorus;
 #[doc(hidden)]
 pub mod compressor;
+#[doc(hidden)]
+pub mod convolution;
 #[doc(hidden)]
 pub mod delay;
 #[doc(hidden)]
@@ -79,6 +83,9 @@ pub const ALL: &[Entry] = &[
     // Space.
     Entry::of::<delay::Delay>(),
     Entry::of::<reverb::Reverb>(),
+    Entry::of::<convolution::Convolution>(),
+    // Sources.
+    Entry::of::<additive::Additive>(),
     // Stands in for the user's code.
     Entry::of::<task::Task>(),
 ];
@@ -87,7 +94,6 @@ pub const ALL: &[Entry] = &[
 #[doc(hidden)]
 #[cfg(not(target_os = "none"))]
 pub const HOST_ONLY: &[Entry] = &[
-    Entry::of::<host_only::convolution::Convolution>(),
     Entry::of::<host_only::sliding_dft::SlidingDft>(),
     Entry::of::<host_only::sliding_dft::Identity>(),
     Entry::of::<host_only::sliding_dft::Curve>(),

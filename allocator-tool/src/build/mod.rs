@@ -8,7 +8,7 @@ use sdf_design::Platform;
 use sdf_scheduler::{Memory, Problem, Schedule};
 use sdf_soc::image::Image;
 
-pub use output::{default_folder, write};
+pub use output::{default_folder, replace_files, write};
 
 use crate::allocate::{Costs, allocate, allocate_on_best_grid, natural_period};
 use crate::bound::{self, bound};

@@ -4,7 +4,9 @@ mod build;
 mod check;
 mod compensate;
 mod effects;
+mod fpga;
 mod leader;
+mod load;
 mod measure;
 mod node;
 mod run;
@@ -49,6 +51,8 @@ enum Command {
     Sim(sim::Args),
     Run(run::Args),
     Wcet(wcet::Args),
+    Fpga(fpga::Args),
+    Load(load::Args),
     Set(set::Args),
     Effects(effects::Args),
     Measure(measure::Args),
@@ -118,6 +122,8 @@ fn run(command: Command, output: &Output) -> Result<()> {
         Command::Check(args) => check::run(&args, output),
         Command::Measure(args) => measure::run(&args, output),
         Command::Compensate(args) => compensate::run(&args, output),
+        Command::Fpga(args) => fpga::run(&args, output),
+        Command::Load(args) => load::run(&args, output),
         Command::Set(args) => set::run(&args, output),
         Command::Effects(args) => effects::run(&args, output),
         Command::Completions { shell } => {

@@ -1,6 +1,5 @@
 //! Effects that are built on the host platform's floating-point algorithms, and have no kernels for the board.
 
-pub mod convolution;
 pub mod sliding_dft;
 
 use crate::prelude::*;

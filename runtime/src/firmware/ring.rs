@@ -57,7 +57,11 @@ impl<const FRAMES: usize, const WIDTH: usize> Ring<FRAMES, WIDTH> {
     /// See the module. `cursor` is this tap's own.
     #[inline(always)]
     pub unsafe fn tap(&self, cursor: &mut Cursor, count: usize, frames: usize, delay: usize) -> Tap<FRAMES, WIDTH> {
-        Tap { ring: self.0.get().cast(), first: cursor.step(FRAMES, count, frames, delay), frames }
+        let first = cursor.step(FRAMES, count, frames, delay);
+        // Otherwise a loop over a block may get its end from the count by another route, and the analyser would not see
+        // that it is a fixed distance from the start.
+        let first = if frames > 8 { crate::opaque(first) } else { first };
+        Tap { ring: self.0.get().cast(), first, frames }
     }
 
     /// The live words of a tick.

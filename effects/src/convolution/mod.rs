@@ -1,18 +1,26 @@
 //! Convolution with a measured response.
 
-use std::f64::consts::PI;
+#[cfg(not(target_os = "none"))]
+mod spectrum;
+#[cfg(not(target_os = "none"))]
+mod split;
+pub mod tail;
 
-use sdf_design::network::Float;
-use sdf_runtime::Scale;
+#[host]
+use {sdf_design::network::Float, sdf_runtime::Scale, spectrum::peak_gain, split::Split};
 
 use crate::prelude::*;
 
 /// Above this gain at any frequency, a response is taken to be unscaled.
+#[host]
 const HOT_DB: f64 = 20.0;
 /// Silence before the response that is worth a mention.
+#[host]
 const NOTABLE_SILENCE_SECONDS: f64 = 0.01;
 
-/// Convolves with an impulse response, such as a cabinet or a room, adding no latency. For host graphs only.
+/// Convolves with an impulse response, such as a cabinet or a room, adding no latency.
+///
+/// On the board, a mono response of 8,192 taps fits four cores, with an SNR above 80 dB.
 ///
 /// A response of n channels takes 1 or n channels and gives n. A mono response applies to every channel.
 #[effect(wide)]
@@ -36,9 +44,9 @@ pub struct Convolution {
     mix: f64,
 }
 
+#[host]
 impl Effect for Convolution {
     fn design(&self, node: &mut Node) -> Designed {
-        super::require_host(node)?;
         let responses = self.responses()?;
         let channels = node.channels().max(responses.len());
         if node.channels() > 1 && responses.len() > 1 && node.channels() != responses.len() {
@@ -46,21 +54,37 @@ impl Effect for Convolution {
             return Err(Problem::new("ir", cause, "choose one of the response's channels with `channel`"));
         }
         let scale = self.describe(&responses, node);
-        let input = node.input(0);
+        let (input, length) = (node.input(0), responses[0].len());
+        let split = (node.platform() == Platform::Board).then(|| Split::new(length));
+        if let Some(split) = split {
+            if length > split::MOST_TAPS {
+                let cause = format!("its {length} taps are far more than the board holds");
+                return Err(Problem::new("ir", cause, r#"set `max_taps: 8192`, or `platform: "host"`"#));
+            }
+            node.note(split.describe(length));
+            node.scales_with("max_taps", length, "taps");
+        }
         let convolve = |channel: usize| {
-            let taps = responses[channel % responses.len()].iter().map(|tap| (tap * scale) as f32).collect();
-            node.add_float(&format!("channel {channel}"), Float::Convolution(taps), &input.channel(channel))
+            let (taps, input) =
+                (responses[channel % responses.len()].iter().map(|tap| tap * scale), input.channel(channel));
+            let Some(split) = split else {
+                let taps = taps.map(|tap| tap as f32).collect();
+                return Ok(node.add_float(&format!("channel {channel}"), Float::Convolution(taps), &input));
+            };
+            let built = split.build(node, channel, &taps.collect::<Vec<_>>(), &input);
+            built.ok_or_else(|| Problem::new("ir", "its taps are too large", "set `normalize: true`"))
         };
-        let wet = Signal::stack((0..channels).map(convolve));
+        let wet = Signal::stack((0..channels).map(convolve).collect::<Result<Vec<_>, _>>()?);
         let gain = Scale { gain: Gain::from_db(self.gain_db), invert: false };
         let output = node.add("gain", gain).input(&wet, 1).output(1, channels);
         node.output(0, output);
         node.mix(self.mix);
-        node.declare_tail(responses[0].len() as f64 / node.sample_rate());
+        node.declare_tail((length + split.map_or(0, Split::ringing)) as f64 / node.sample_rate());
         Ok(())
     }
 }
 
+#[host]
 impl Convolution {
     fn responses(&self) -> Result<Vec<&[f64]>, Problem> {
         let all = &self.ir.channels;
@@ -94,24 +118,4 @@ impl Convolution {
         }
         if self.normalize { 1.0 / peak } else { 1.0 }
     }
-}
-
-/// The largest gain at any frequency, from a spectrum with at least two points for each tap.
-fn peak_gain(taps: &[f64]) -> f64 {
-    let length = (2 * taps.len()).max(1024).next_power_of_two();
-    let mut values: Vec<_> = (0..length).map(|index| (taps.get(index).copied().unwrap_or(0.0), 0.0)).collect();
-    // Halves the polynomial's modulus again and again. The bins come out in no useful order, which a maximum ignores.
-    let mut angles = vec![0.0_f64];
-    while angles.len() < length {
-        let size = length / angles.len();
-        for (block, angle) in values.chunks_mut(size).zip(&angles) {
-            let ((sin, cos), (lows, highs)) = ((angle / 2.0).sin_cos(), block.split_at_mut(size / 2));
-            for (low, high) in lows.iter_mut().zip(highs) {
-                let turned = (high.0 * cos - high.1 * sin, high.0 * sin + high.1 * cos);
-                (*low, *high) = ((low.0 + turned.0, low.1 + turned.1), (low.0 - turned.0, low.1 - turned.1));
-            }
-        }
-        angles = angles.iter().flat_map(|angle| [angle / 2.0, angle / 2.0 + PI]).collect();
-    }
-    values.iter().map(|(re, im)| re * re + im * im).fold(0.0, f64::max).sqrt()
 }

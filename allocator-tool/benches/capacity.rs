@@ -1,0 +1,38 @@
+//! The most of each heavy effect that fits one core and four, found by asking the allocator.
+
+use std::process::Command;
+
+/// The size that the tool says would fit, when asked for `node` at a size that does not.
+fn most(node: &str, cores: usize) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let mut random = fastrand::Rng::with_seed(1);
+    for (name, taps) in [("short.txt", 2048), ("long.txt", 65_536)] {
+        std::fs::write(
+            folder.path().join(name),
+            (0..taps).map(|_| format!("{}\n", 0.01 * (random.f64() - 0.5))).collect::<String>(),
+        )
+        .unwrap();
+    }
+    let source = if node.starts_with("Additive") { "" } else { "in -> " };
+    let graph =
+        format!(r#"(cores: {cores}, max_latency_ms: 1000, nodes: {{"a": {node}}}, connections: ["{source}a -> out"])"#);
+    std::fs::write(folder.path().join("graph.ron"), graph).unwrap();
+    let ran = Command::new(env!("CARGO_BIN_EXE_sdf-alloc")).current_dir(&folder).arg("graph.ron").output().unwrap();
+    let messages = String::from_utf8_lossy(&ran.stderr);
+    let advice =
+        messages.lines().find(|line| line.contains("would fit in")).and_then(|line| line.split_whitespace().nth(2));
+    advice.unwrap_or(if ran.status.success() { "the largest size" } else { "none" }).into()
+}
+
+fn main() {
+    let partials: Vec<_> = (1..=512).map(|number| (40 * number, 0.001)).collect();
+    let rows = [
+        ("Oscillators", format!("Additive(partials: {partials:?})"), "15 on an ATmega328P at 31.25 kHz"),
+        ("Direct taps", r#"Fir(file: "short.txt")"#.into(), "15 on the ATmega328P; 257 on a Raspberry Pi 2"),
+        ("Convolution taps", r#"Convolution(ir: "long.txt")"#.into(), "Two 1 s responses at 36 ms on a Raspberry Pi 2"),
+    ];
+    println!("| Mono at 48 kHz | One core | Four cores | Published |\n|---|---|---|---|");
+    for (name, node, published) in rows {
+        println!("| {name} | {} | {} | {published} |", most(&node, 1), most(&node, 4));
+    }
+}

@@ -1,0 +1,87 @@
+//! `fpga` and `load`, against the board top at its pins.
+
+use std::io::{Read, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use sdf_de2_115::LINK_FRAMES;
+use sdf_de2_115::bench::Board;
+use sdf_soc::map::Clock;
+use serialport::{SerialPort, TTYPort};
+
+use crate::support::Folder;
+
+/// Powers up a board from the project that `fpga` writes for `graph`.
+fn board(graph: &str) -> Board {
+    let folder = Folder::with_graph(graph);
+    let ran = folder.run(&["fpga", "graph.ron", "--out-dir", "quartus"]).succeeded();
+    assert!(ran.stdout.contains("quartus_sh") && ran.stdout.contains("quartus_pgm"));
+    let mut board =
+        Board::power_up(Clock::ALL[0], &folder.path("quartus"), Path::new(env!("CARGO_TARGET_TMPDIR"))).unwrap();
+    board.run(140).unwrap();
+    board
+}
+
+/// Plays one loud frame, and gives the frames until it reaches the DAC's pin, and its value there.
+fn click(board: &mut Board) -> (usize, i32) {
+    board.frames.clear();
+    board.play(&[[0x40_0000; 2]]).unwrap();
+    board.run(24).unwrap();
+    let sent = board.frames.iter().position(|(adc, _)| adc[0] != 0).unwrap();
+    let heard = board.frames.iter().position(|(_, dac)| dac[0] != 0).unwrap();
+    assert!(board.leds.running && !board.leds.missed && !board.leds.trapped);
+    (heard - sent, board.frames[heard].1[0])
+}
+
+#[test]
+fn a_key_press_changes_the_preset() {
+    let mut board =
+        board(r#"(nodes: {"a": Gain}, connections: ["in -> a -> out"], presets: {"quiet": {"a.db": -20}})"#);
+    assert_eq!((click(&mut board), board.leds.presets), ((1 + LINK_FRAMES as usize, 0x40_0000), 1));
+    board.hold_keys(1).unwrap();
+    board.run(2400).unwrap();
+    let (_, level) = click(&mut board);
+    assert_eq!(board.leds.presets, 2);
+    assert!((level - 0x40_0000 / 10).abs() <= 1, "{level}");
+}
+
+#[test]
+fn load_replaces_the_firmware_through_a_serial_port() {
+    let mut board = board(r#"(connections: ["in -> out"])"#);
+    let folder = Folder::with_graph(r#"(connections: ["in -[5]-> out"])"#);
+    let (mut ours, theirs) = TTYPort::pair().unwrap();
+    ours.set_timeout(Duration::from_millis(20)).unwrap();
+    let name = theirs.name().unwrap();
+    // The model is slower than the tool's patience. So the cable agrees to everything, and what the tool sent is then
+    // played to the model, which has to agree too.
+    let (mut sent, mut byte) = (Vec::new(), [0]);
+    std::thread::scope(|scope| {
+        let tool = scope.spawn(|| folder.run(&["load", "graph.ron", "--port", &name]));
+        loop {
+            let finished = tool.is_finished();
+            match ours.read_exact(&mut byte) {
+                Ok(()) => sent.push(byte[0]),
+                Err(_) if finished => break,
+                Err(_) => continue,
+            }
+            if sent.len() == 4 {
+                ours.write_all(&[&sent[..], b"R....", &sent[..], b"S...."].concat()).unwrap();
+            }
+        }
+        tool.join().unwrap().succeeded();
+    });
+    for (bytes, letter) in [(&sent[..9], b'R'), (&sent[9..], b'S')] {
+        let mut answer = [0; 9];
+        board.write_all(bytes).and_then(|()| board.read_exact(&mut answer)).unwrap();
+        assert_eq!(answer[4], letter);
+    }
+    board.run(40).unwrap();
+    assert_eq!(click(&mut board), (6 + LINK_FRAMES as usize, 0x40_0000));
+}
+
+#[test]
+fn a_grid_larger_than_the_board_is_refused() {
+    let folder =
+        Folder::with_graph(r#"(cores: 9, pin: {"a": 8}, nodes: {"a": Task}, connections: ["in -> a -> out"])"#);
+    folder.run(&["fpga", "graph.ron"]).refused(&["graph.ron:1:", "the board has 4 cores"]);
+}

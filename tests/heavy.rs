@@ -1,0 +1,110 @@
+//! Long filters and the oscillator bank, on the four cores of the board.
+
+use std::f64::consts::TAU;
+
+use crate::support::{Folder, node, noise, repository};
+
+/// How far `output` is above its error from `exact`, in dB.
+fn snr(output: &[f64], exact: impl Fn(usize) -> f64) -> f64 {
+    let powers =
+        output.iter().enumerate().map(|(frame, sample)| (exact(frame).powi(2), (sample - exact(frame)).powi(2)));
+    let (signal, error) = powers.fold((0.0, 0.0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
+    10.0 * (signal / error).log10()
+}
+
+/// Simulates `effect` on a response of noise, and gives the report and the SNR against a direct sum.
+fn filter(effect: &str, taps: usize, cores: usize) -> (serde_json::Value, f64) {
+    let folder =
+        Folder::with_graph(&format!(r#"(cores: {cores}, nodes: {{"a": {effect}}}, connections: ["in -> a -> out"])"#));
+    let (response, input) = (noise(1, taps, 0.8 / (taps as f64).sqrt()), [noise(2, taps + 1500, 0.5)]);
+    folder.write_wav("response.wav", 48_000, std::slice::from_ref(&response));
+    let (report, output) = folder.play("sim", "graph.ron", &input, &[]);
+    let exact: Vec<f64> = (0..input[0].len())
+        .map(|frame| input[0][..=frame].iter().rev().zip(&response).map(|(x, h)| x * h).sum())
+        .collect();
+    (report, snr(&output[0], |frame| exact[frame]))
+}
+
+#[test]
+fn a_convolution_of_8192_taps_adds_no_latency() {
+    let (report, snr) = filter(r#"Convolution(ir: "response.wav")"#, 8192, 4);
+    println!("{snr:.1} dB, {} frames", report["latency"]["frames"]);
+    assert!(snr >= 80.0 && report["latency"]["frames"].as_u64().unwrap() <= 8, "{snr} {}", report["latency"]);
+    assert!(node(&report, "a")["notes"][0].as_str().unwrap().contains("partitions of"));
+}
+
+#[test]
+fn a_direct_filter_of_300_taps_fits_one_core_and_of_1024_four() {
+    for (taps, cores) in [(300, 1), (1024, 4)] {
+        assert!(filter(r#"Fir(file: "response.wav")"#, taps, cores).1 >= 80.0);
+    }
+}
+
+#[test]
+fn a_graph_that_does_not_fit_says_how_many_taps_would() {
+    let taps = format!("{:?}", noise(3, 400, 0.01));
+    let folder = Folder::with_graph(&format!(
+        r#"(cores: 1, nodes: {{"a": Fir(taps: {taps})}}, connections: ["in -> a -> out"])"#
+    ));
+    folder.run(&["graph.ron"]).refused(&["overloaded", "taps would fit in `a`, which has 400"]);
+}
+
+#[test]
+fn a_dry_path_cancels_a_convolution_of_one_tap() {
+    let folder = Folder::with_graph(
+        r#"(nodes: {"a": Convolution(ir: "one.txt"), "minus": Gain(invert: true)},
+            connections: ["in -> a -> out", "in -> minus -> out"])"#,
+    );
+    folder.write("one.txt", "1\n");
+    assert_eq!(folder.play("sim", "graph.ron", &[noise(4, 300, 1.0)], &[]).1, [[0.0; 300]]);
+}
+
+#[test]
+fn the_bank_plays_256_partials() {
+    // Frequencies that the oscillators hold exactly, so that all of the error is spurs and noise.
+    let partials: Vec<_> = (1..=256).map(|number| (f64::from(number) * 48_000.0 * 7.0 / 4096.0, 0.003)).collect();
+    let folder = Folder::with_graph(&format!(
+        r#"(nodes: {{"a": Additive(partials: {partials:?})}}, connections: ["a -> out"])"#
+    ));
+    let (_, output) = folder.play("sim", "graph.ron", &[vec![0.0; 4096]], &[]);
+    let snr = snr(&output[0], |frame| {
+        partials.iter().map(|(hz, level)| level * (TAU * hz * frame as f64 / 48_000.0).sin()).sum()
+    });
+    println!("{snr:.1} dB");
+    assert!(snr >= 80.0, "{snr}");
+}
+
+/// A closed guitar cabinet: a cone's resonance, a dip, its break-up and its steep top, and the box's reflections.
+fn cabinet() -> Vec<f64> {
+    let mut taps = vec![0.0; 2048];
+    for (frame, level) in [(0, 1.0), (47, -0.12), (113, 0.08), (251, -0.05), (419, 0.03)] {
+        taps[frame] = level;
+    }
+    // State-variable filters: Hz, Q, and the shares of the high-pass, band-pass and low-pass.
+    let (high, low, peak) = ([1.0, 0.0, 0.0], [0.0, 0.0, 1.0], |gain| [1.0, gain, 1.0]);
+    for (hz, q, shares) in
+        [(80.0, 1.1, high), (450.0, 1.0, peak(0.75)), (2400.0, 2.0, peak(1.4)), (4200.0, 1.0, low), (5600.0, 0.7, low)]
+    {
+        let (g, mut band_state, mut low_state) = ((TAU / 2.0 * hz / 48_000.0).tan(), 0.0, 0.0);
+        for tap in &mut taps {
+            let high = (*tap - (g + 1.0 / q) * band_state - low_state) / (1.0 + g / q + g * g);
+            let band = g * high + band_state;
+            let low = g * band + low_state;
+            (band_state, low_state) = (band + g * high, low + g * band);
+            *tap = shares[0] * high + shares[1] * band / q + shares[2] * low;
+        }
+    }
+    taps.iter().enumerate().map(|(frame, tap)| tap * ((2048 - frame) as f64 / 512.0).min(1.0)).collect()
+}
+
+#[test]
+fn the_cabinet_is_current() {
+    let (path, taps) = (repository("graphs/ir/cabinet.wav"), cabinet());
+    if std::env::var_os("SDF_WRITE_CABINET").is_some() {
+        sdf_files::write_sound(&path, &sdf_files::Sound::new(48_000, vec![taps.clone()]), sdf_files::Bits::Float)
+            .unwrap();
+    }
+    let saved = sdf_files::read_sound(path).unwrap().channels.remove(0);
+    let same = saved.len() == taps.len() && saved.iter().zip(&taps).all(|(a, b)| (a - b).abs() < 1e-7);
+    assert!(same, "graphs/ir/cabinet.wav is stale: run `SDF_WRITE_CABINET=1 cargo test --test e2e the_cabinet`");
+}
