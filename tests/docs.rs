@@ -4,11 +4,14 @@
 //! that name.
 
 use std::path::Path;
+use std::process::Command;
 
-use crate::support::{Folder, noise, repository};
+use crate::support::{Folder, Ran, noise, repository};
 
 /// A command with one of these needs a board or a server. Its own tests have them, so here it need only be well formed.
 const NEEDS_MORE: [&str; 4] = ["--port", "--osc", "--jack", "--help"];
+
+const C_COMPILER: &str = "riscv64-unknown-elf-gcc";
 
 /// A page's fenced blocks, each with what follows its opening fence.
 fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -37,6 +40,9 @@ fn run_page(path: &Path) -> usize {
         if info.starts_with("ron") {
             folder.write("block.ron", text);
             folder.run(&["check", title.unwrap_or("block.ron")]).succeeded();
+        }
+        for line in text.lines().filter_map(|line| line.strip_prefix(C_COMPILER)) {
+            Ran::of(Command::new(C_COMPILER).current_dir(folder.path("")).args(line.split_whitespace())).succeeded();
         }
         for line in text
             .replace("\\\n", " ")
