@@ -34,6 +34,13 @@ fn a_convolution_of_8192_taps_adds_no_latency() {
 }
 
 #[test]
+fn a_longer_convolution_keeps_its_spectra_in_the_sram() {
+    let (report, snr) = filter(r#"Convolution(ir: "response.wav")"#, 20_000, 4);
+    println!("{snr:.1} dB, {} frames", report["latency"]["frames"]);
+    assert!(snr >= 80.0 && report["latency"]["frames"].as_u64().unwrap() <= 8, "{snr} {}", report["latency"]);
+}
+
+#[test]
 fn a_direct_filter_of_300_taps_fits_one_core_and_of_1024_four() {
     for (taps, cores) in [(300, 1), (1024, 4)] {
         assert!(filter(r#"Fir(file: "response.wav")"#, taps, cores).1 >= 80.0);

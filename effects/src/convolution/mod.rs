@@ -79,7 +79,7 @@ impl Effect for Convolution {
         let output = node.add("gain", gain).input(&wet, 1).output(1, channels);
         node.output(0, output);
         node.mix(self.mix);
-        node.declare_tail((length + split.map_or(0, Split::ringing)) as f64 / node.sample_rate());
+        node.declare_tail((length + split.map_or(0, |split| split.ringing(length))) as f64 / node.sample_rate());
         Ok(())
     }
 }

@@ -13,13 +13,21 @@ const INPUT_WAIT: usize = 2816;
 /// The longest response that is divided at all: more than the largest grid holds.
 pub const MOST_TAPS: usize = 1 << 17;
 
+/// The longest response whose tails fit the scratchpads of three cores.
+const ALL_NEAR: usize = 140 + 3 * TAIL_TAPS;
+/// The block of a tail in the SRAM, and the partitions that one core can do at the SRAM's pace.
+const FAR_BLOCK: usize = 1024;
+const FAR_PARTITIONS: usize = 9;
+
 #[derive(Clone, Copy)]
 pub struct Split {
     /// Taps computed directly. A tail takes a block to gather its input and up to another to compute.
     head: usize,
     block: usize,
-    /// Taps in each tail.
+    /// Taps in each tail that is kept in a scratchpad.
     share: usize,
+    /// Where those end, and the tails in the SRAM begin.
+    near: usize,
 }
 
 impl Split {
@@ -30,37 +38,44 @@ impl Split {
             ..=2128 => (80, 32),
             _ => (140, 64),
         };
-        let tails = (taps - head).div_ceil(TAIL_TAPS).max(1);
-        Split { head, block, share: (taps - head).div_ceil(tails).max(1).next_multiple_of(RUN * block) }
+        let near = if taps <= ALL_NEAR { taps } else { head + 2 * FAR_BLOCK };
+        let tails = (near - head).div_ceil(TAIL_TAPS).max(1);
+        Split { head, block, share: (near - head).div_ceil(tails).max(1).next_multiple_of(RUN * block), near }
     }
 
     pub fn describe(self, taps: usize) -> String {
-        match taps - self.head {
-            0 => format!("{taps} taps, all direct"),
-            rest => format!(
-                "{taps} taps: {} direct, then {} partitions of {} in {} part(s) a channel",
-                self.head,
-                rest.div_ceil(self.block),
-                self.block,
-                rest.div_ceil(self.share)
-            ),
+        let mut text = format!("{taps} taps: {} direct", self.head);
+        for (taps, block, place) in
+            [(self.near - self.head, self.block, ""), (taps - self.near, FAR_BLOCK, " in the SRAM")]
+        {
+            if taps > 0 {
+                text += &format!(", then {} partitions of {block}{place}", taps.div_ceil(block));
+            }
         }
+        text
     }
 
-    /// Frames after the last tap until rounding errors have left the delay line too.
-    pub fn ringing(self) -> usize {
-        (RUN + 2) * self.block
+    /// Frames after the last tap until rounding errors have left the delay lines too.
+    pub fn ringing(self, taps: usize) -> usize {
+        if taps > self.near { 3 * FAR_BLOCK } else { (RUN + 2) * self.block }
     }
 
     /// Adds the parts for one channel, and gives their sum; `None` if the taps are too large.
     pub fn build(self, node: &mut Node, channel: usize, taps: &[f64], input: &Signal) -> Option<Signal> {
-        let (head, rest) = taps.split_at(self.head);
-        let mut parts = vec![Taps::add(node, &format!("channel {channel} head"), head, input)?];
-        for (index, taps) in rest.chunks(self.share).enumerate() {
-            let (kernel, table, memory) = Tail::design(taps, self.block)?;
+        let name = |first: usize| format!("channel {channel} from tap {first}");
+        let mut parts = vec![Taps::add(node, &name(0), &taps[..self.head], input)?];
+        for (index, taps) in taps[self.head..self.near].chunks(self.share).enumerate() {
             let (first, wait) = (self.head + index * self.share, (index * self.share).min(INPUT_WAIT));
-            let part = node.add(&format!("channel {channel} from tap {first}"), kernel).table(table).memory(memory);
+            let part = Tail::add(node, &name(first), taps, self.block, None)?;
             parts.push(part.input(&input.delayed(wait), self.block).output(self.block, 1).delayed(first - wait));
+        }
+        for (index, taps) in taps[self.near..].chunks(FAR_PARTITIONS * FAR_BLOCK).enumerate() {
+            let skipped = index * FAR_PARTITIONS;
+            let part = Tail::add(node, &name(self.near + skipped * FAR_BLOCK), taps, FAR_BLOCK, Some(skipped))?;
+            // Its slack is shared between the two ends, so that neither core's rings are large.
+            parts.push(
+                part.input(&input.delayed(FAR_BLOCK), FAR_BLOCK).output(FAR_BLOCK, 1).delayed(self.near - FAR_BLOCK),
+            );
         }
         Some(Signal::sum(parts))
     }
