@@ -35,7 +35,7 @@ impl Split {
     pub fn new(taps: usize) -> Split {
         let (head, block) = match taps {
             0..=ALL_DIRECT => (taps, 32),
-            ..=2128 => (80, 32),
+            _ if taps <= 2128 => (80, 32),
             _ => (140, 64),
         };
         let near = if taps <= ALL_NEAR { taps } else { head + 2 * FAR_BLOCK };
