@@ -73,7 +73,7 @@ macro_rules! stages {
     ($bins:ident, $roots:ident, $butterfly:ident, $($stage:literal)*) => {$(
         let half = $bins.len() / (2 << $stage);
         for pair in 0..if half > 0 { opaque($bins.len() / 2) } else { 0 } {
-            let (group, last) = (pair / half.max(1), $bins.len() - 1);
+            let (group, last) = (pair >> half.max(1).trailing_zeros(), $bins.len() - 1);
             let (low, high) = ((pair + group * half) & last, (pair + group * half + half) & last);
             [$bins[low], $bins[high]] = $butterfly($bins[low], $bins[high], $roots[((1 << $stage) + group) & last]);
         }
