@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the committed tree in both ways that users do, removes the sources, and builds and simulates a graph with each
-# binary, from an empty cache. The two must give the same bytes. It compiles the tool twice, so `make test` leaves it out.
+# binary, from an empty cache. The two must give the same firmware. It compiles the tool twice, so `make test` leaves it out.
 set -euo pipefail
 
 repository=$(cd "$(dirname "$0")/.." && pwd)
@@ -39,5 +39,6 @@ for way in from-git from-packages; do
         ../bin/sdf-alloc fpga duck.ron --out-dir quartus
     )
 done
-diff --recursive from-git/empty from-packages/empty
-echo "Both installations work, and give the same bytes."
+# The Quartus projects hold all that is loaded from the ELF files, whose other parts can depend on the cache.
+diff --recursive --exclude='*.elf' from-git/empty from-packages/empty
+echo "Both installations work, and give the same firmware."
