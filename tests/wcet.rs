@@ -7,7 +7,8 @@ use crate::support::{Folder, Ran, node, noise, repository};
 /// The first block of `language` in the manual page.
 fn from_manual(language: &str) -> String {
     let page = std::fs::read_to_string(repository("docs/wcet.md")).unwrap();
-    page.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap().to_owned()
+    let (_title, block) = page.split(&format!("```{language}")).nth(1).unwrap().split_once('\n').unwrap();
+    block.split("```").next().unwrap().to_owned()
 }
 
 /// Compiles `source` by the manual's command, and gives the manual's arguments for the tool.
