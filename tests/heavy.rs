@@ -2,27 +2,20 @@
 
 use std::f64::consts::TAU;
 
-use crate::support::{Folder, node, noise, repository};
-
-/// How far `output` is above its error from `exact`, in dB.
-fn snr(output: &[f64], exact: impl Fn(usize) -> f64) -> f64 {
-    let powers =
-        output.iter().enumerate().map(|(frame, sample)| (exact(frame).powi(2), (sample - exact(frame)).powi(2)));
-    let (signal, error) = powers.fold((0.0, 0.0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
-    10.0 * (signal / error).log10()
-}
+use crate::support::{Folder, node, noise, repository, snr};
 
 /// Simulates `effect` on a response of noise, and gives the report and the SNR against a direct sum.
 fn filter(effect: &str, taps: usize, cores: usize) -> (serde_json::Value, f64) {
     let folder =
         Folder::with_graph(&format!(r#"(cores: {cores}, nodes: {{"a": {effect}}}, connections: ["in -> a -> out"])"#));
-    let (response, input) = (noise(1, taps, 0.8 / (taps as f64).sqrt()), [noise(2, taps + 1500, 0.5)]);
+    let (response, input) = (noise(1, taps, 0.8 / (taps as f64).sqrt()), [noise(2, taps + 5000, 0.5)]);
     folder.write_wav("response.wav", 48_000, std::slice::from_ref(&response));
     let (report, output) = folder.play("sim", "graph.ron", &input, &[]);
-    let exact: Vec<f64> = (0..input[0].len())
-        .map(|frame| input[0][..=frame].iter().rev().zip(&response).map(|(x, h)| x * h).sum())
-        .collect();
-    (report, snr(&output[0], |frame| exact[frame]))
+    // A sample of the frames, with a stride that meets every place in a block.
+    let stride = (taps / 1000) | 1;
+    let exact = |frame: usize| input[0][..=frame].iter().rev().zip(&response).map(|(x, h)| x * h).sum::<f64>();
+    let exact: Vec<_> = (0..input[0].len()).step_by(stride).map(exact).collect();
+    (report, snr(&output[0].iter().copied().step_by(stride).collect::<Vec<_>>(), |index| exact[index]))
 }
 
 #[test]
@@ -34,8 +27,8 @@ fn a_convolution_of_8192_taps_adds_no_latency() {
 }
 
 #[test]
-fn a_longer_convolution_keeps_its_spectra_in_the_sram() {
-    let (report, snr) = filter(r#"Convolution(ir: "response.wav")"#, 20_000, 4);
+fn a_response_of_one_second_keeps_its_spectra_in_the_sram() {
+    let (report, snr) = filter(r#"Convolution(ir: "response.wav")"#, 48_000, 4);
     println!("{snr:.1} dB, {} frames", report["latency"]["frames"]);
     assert!(snr >= 80.0 && report["latency"]["frames"].as_u64().unwrap() <= 8, "{snr} {}", report["latency"]);
 }

@@ -16,6 +16,7 @@ mod random_graphs;
 mod refusals;
 mod report;
 mod simulators;
+mod spectral;
 mod support;
 mod t_crest;
 mod wcet;

@@ -120,3 +120,11 @@ pub fn impulse(frames: usize) -> Vec<f64> {
 pub fn node<'a>(report: &'a Value, name: &str) -> &'a Value {
     report["nodes"].as_array().unwrap().iter().find(|node| node["name"] == name).unwrap()
 }
+
+/// How far `output` is above its error from `exact`, in dB.
+pub fn snr(output: &[f64], exact: impl Fn(usize) -> f64) -> f64 {
+    let powers =
+        output.iter().enumerate().map(|(frame, sample)| (exact(frame).powi(2), (sample - exact(frame)).powi(2)));
+    let (signal, error) = powers.fold((0.0, 0.0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
+    10.0 * (signal / error).log10()
+}

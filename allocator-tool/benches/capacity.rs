@@ -30,6 +30,12 @@ fn main() {
         ("Oscillators", format!("Additive(partials: {partials:?})"), "15 on an ATmega328P at 31.25 kHz"),
         ("Direct taps", r#"Fir(file: "short.txt")"#.into(), "15 on the ATmega328P; 257 on a Raspberry Pi 2"),
         ("Convolution taps", r#"Convolution(ir: "long.txt")"#.into(), "Two 1 s responses at 36 ms on a Raspberry Pi 2"),
+        ("FFT size, with `Gate`", "Stft(size: 16384, op: Gate)".into(), "256 at 1,953 Hz on the ATmega328P"),
+        (
+            "Sliding DFT size, with `Gate`",
+            "SlidingDft(size: 512, op: Gate)".into(),
+            "1,024 at 316 Hz on a ClearSpeed CSX600",
+        ),
     ];
     println!("| Mono at 48 kHz | One core | Four cores | Published |\n|---|---|---|---|");
     for (name, node, published) in rows {

@@ -8,8 +8,6 @@
 use sdf_design::expansion::Entry;
 
 mod dsp;
-#[cfg(not(target_os = "none"))]
-mod host_only;
 pub mod prelude;
 
 #[doc(hidden)]
@@ -46,6 +44,8 @@ pub mod phaser;
 pub mod resample;
 #[doc(hidden)]
 pub mod reverb;
+#[doc(hidden)]
+pub mod spectral;
 #[doc(hidden)]
 pub mod task;
 #[doc(hidden)]
@@ -84,20 +84,16 @@ pub const ALL: &[Entry] = &[
     Entry::of::<delay::Delay>(),
     Entry::of::<reverb::Reverb>(),
     Entry::of::<convolution::Convolution>(),
+    // Spectral transforms, and their operations.
+    Entry::of::<spectral::stft::Stft>(),
+    Entry::of::<spectral::sliding_dft::SlidingDft>(),
+    Entry::of::<spectral::operations::Identity>(),
+    Entry::of::<spectral::operations::Curve>(),
+    Entry::of::<spectral::operations::BinGate>(),
     // Sources.
     Entry::of::<additive::Additive>(),
     // Stands in for the user's code.
     Entry::of::<task::Task>(),
-];
-
-/// The effects and spectral operations that only a host graph can use.
-#[doc(hidden)]
-#[cfg(not(target_os = "none"))]
-pub const HOST_ONLY: &[Entry] = &[
-    Entry::of::<host_only::sliding_dft::SlidingDft>(),
-    Entry::of::<host_only::sliding_dft::Identity>(),
-    Entry::of::<host_only::sliding_dft::Curve>(),
-    Entry::of::<host_only::sliding_dft::BinGate>(),
 ];
 
 /// This crate's source files, which the tool compiles into firmware.

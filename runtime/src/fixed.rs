@@ -1,4 +1,4 @@
-//! Arithmetic that maps well to the core, and two ways to steer the compiler.
+//! Arithmetic that maps well to the core, and ways to steer the compiler.
 
 /// The high word of `a * b`: one instruction. It rounds down.
 #[inline(always)]
@@ -39,6 +39,22 @@ pub fn opaque(value: usize) -> usize {
         let mut value = value;
         // SAFETY: the assembly is empty.
         unsafe { core::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack)) };
+        value
+    };
+    value
+}
+
+/// Gives `value` back, and lets the compiler move no work on it, and no load or store, across this point.
+///
+/// In long straight code, that keeps it from starting so much at once that it runs out of registers. In a loop, it keeps
+/// a factor of [`mul_high`] from being widened beforehand, which would make one instruction into five.
+#[inline(always)]
+pub fn pinned(value: i32) -> i32 {
+    #[cfg(target_os = "none")]
+    let value = {
+        let mut value = value;
+        // SAFETY: the assembly is empty.
+        unsafe { core::arch::asm!("/* {0} */", inout(reg) value, options(nostack)) };
         value
     };
     value

@@ -19,7 +19,7 @@ mod sample;
 mod sram;
 
 pub use coefficients::{Coefficients, Curve, Exponential, Fraction, Gain, Linear, Switch, Word, Words};
-pub use fixed::{exp2, mul_high, mul_high_unsigned, opaque, spend, wrap};
+pub use fixed::{exp2, mul_high, mul_high_unsigned, opaque, pinned, spend, wrap};
 #[doc(hidden)]
 pub use kernel::{Blend, Scale, fire};
 pub use kernel::{Io, Kernel, MAX_CHANNELS, MAX_PORTS, State};

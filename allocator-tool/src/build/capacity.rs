@@ -3,7 +3,7 @@
 use sdf_design::expansion::Size;
 use sdf_design::{Kind, Value};
 
-use super::{Failure, attempt};
+use super::attempt;
 use crate::diagnostic::{Diagnostic, grouped};
 use crate::expand::{Expanded, expand};
 use crate::progress::Progress;
@@ -27,7 +27,13 @@ pub fn advise(expanded: &Expanded, toolchain: &Toolchain, error: Diagnostic) -> 
         Some(Kind::Whole(range)) => ((range.min as usize).max(1), range.power_of_two),
         _ => (1, false),
     };
-    let fits = |amount| fits(expanded, toolchain, node, size, amount);
+    // An effect may refuse some sizes, such as odd ones, and then the next one down stands in.
+    let design = |amount: usize| {
+        (amount.saturating_sub(1).max(least)..=amount)
+            .rev()
+            .find_map(|amount| Some((amount, resized(expanded, node, size, amount)?)))
+    };
+    let fits = |amount| design(amount).is_some_and(|(_, smaller)| attempt(&smaller, toolchain).is_ok());
     let (mut low, mut high) = (size.amount / 2, size.amount);
     if least >= size.amount || !fits(least) {
         return error;
@@ -40,12 +46,13 @@ pub fn advise(expanded: &Expanded, toolchain: &Toolchain, error: Diagnostic) -> 
         let middle = low.midpoint(high);
         *(if fits(middle) { &mut low } else { &mut high }) = middle;
     }
+    let low = design(low).map_or(low, |(amount, _)| amount);
     let (name, [low, now]) =
         (&expanded.graph.nodes[node].name, [low, size.amount].map(|amount| grouped(amount as u64)));
     error.help(format!("{low} {} would fit in `{name}`, which has {now}: see its `{}`", size.unit, size.param))
 }
 
-fn fits(expanded: &Expanded, toolchain: &Toolchain, node: usize, size: &Size, amount: usize) -> bool {
+fn resized(expanded: &Expanded, node: usize, size: &Size, amount: usize) -> Option<Expanded> {
     let mut graph = expanded.graph.clone();
     // These values hold the files' contents, so nothing is read again.
     graph
@@ -57,10 +64,8 @@ fn fits(expanded: &Expanded, toolchain: &Toolchain, node: usize, size: &Size, am
         Some(Value::List(items)) => items.truncate(amount),
         Some(Value::Response(channels)) => channels.iter_mut().for_each(|taps| taps.truncate(amount)),
         Some(value) => *value = Value::Number(amount as f64),
-        None => return false,
+        None => return None,
     }
     graph.settings.max_latency_ms = None;
-    let smaller =
-        expand(graph, expanded.balance.clone(), expanded.network.sample_rate, &mut |_, _, _| Ok(Value::Absent));
-    smaller.map_err(Failure::Other).and_then(|smaller| attempt(&smaller, toolchain)).is_ok()
+    expand(graph, expanded.balance.clone(), expanded.network.sample_rate, &mut |_, _, _| Ok(Value::Absent)).ok()
 }

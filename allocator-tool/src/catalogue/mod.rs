@@ -46,10 +46,7 @@ impl Effect {
 impl Catalogue {
     pub fn built_in() -> Catalogue {
         let effect = |&entry: &Entry| Effect { descriptor: Arc::new((entry.descriptor)()), home: Home::BuiltIn(entry) };
-        Catalogue {
-            effects: sdf_effects::ALL.iter().chain(sdf_effects::HOST_ONLY).map(effect).collect(),
-            user_files: Vec::new(),
-        }
+        Catalogue { effects: sdf_effects::ALL.iter().map(effect).collect(), user_files: Vec::new() }
     }
 
     /// The built-in effects and those in `files`, which are compiled if need be.

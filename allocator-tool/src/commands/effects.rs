@@ -87,7 +87,7 @@ fn details(effect: &Descriptor) -> String {
 
 fn markdown(effects: &[&Descriptor]) -> String {
     let mut page = "# Effects\n\nGenerated from the effects' own declarations by `make docs`. A live parameter can change while the graph \
-                    runs: see\n[live parameters](live.md). An `op:` is a spectral operation, for `SlidingDft`.\n"
+                    runs: see\n[live parameters](live.md). An `op:` is a spectral operation, for `Stft` and `SlidingDft`.\n"
         .to_owned();
     for effect in effects {
         page += &format!("\n## {}\n\n{}\n{}", title(effect), effect.doc, ports(effect));

@@ -1,5 +1,6 @@
 //! Convolution with a measured response.
 
+mod far;
 #[cfg(not(target_os = "none"))]
 mod spectrum;
 #[cfg(not(target_os = "none"))]
@@ -20,7 +21,7 @@ const NOTABLE_SILENCE_SECONDS: f64 = 0.01;
 
 /// Convolves with an impulse response, such as a cabinet or a room, adding no latency.
 ///
-/// On the board, a mono response of 8,192 taps fits four cores, with an SNR above 80 dB.
+/// On the board, a mono response of one second fits four cores, with an SNR above 80 dB.
 ///
 /// A response of n channels takes 1 or n channels and gives n. A mono response applies to every channel.
 #[effect(wide)]

@@ -13,11 +13,13 @@ const INPUT_WAIT: usize = 2816;
 /// The longest response that is divided at all: more than the largest grid holds.
 pub const MOST_TAPS: usize = 1 << 17;
 
+/// The head before tails with a block of 64.
+const LONG_HEAD: usize = 120;
 /// The longest response whose tails fit the scratchpads of three cores.
-const ALL_NEAR: usize = 140 + 3 * TAIL_TAPS;
-/// The block of a tail in the SRAM, and the partitions that one core can do at the SRAM's pace.
+const ALL_NEAR: usize = LONG_HEAD + 3 * TAIL_TAPS;
+/// The block of a tail in the SRAM, and the partitions that one core can do.
 const FAR_BLOCK: usize = 1024;
-const FAR_PARTITIONS: usize = 9;
+const FAR_PARTITIONS: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Split {
@@ -31,12 +33,13 @@ pub struct Split {
 }
 
 impl Split {
-    /// A short block keeps the head cheap, and serves for as long as one core can do all the partitions.
+    /// A short block keeps the head cheap, and serves for as long as one core can do all the partitions. The heads are
+    /// the shortest that cover the waits in the `partitions` benchmark.
     pub fn new(taps: usize) -> Split {
         let (head, block) = match taps {
             0..=ALL_DIRECT => (taps, 32),
-            _ if taps <= 2128 => (80, 32),
-            _ => (140, 64),
+            _ if taps <= 60 + 2048 => (60, 32),
+            _ => (LONG_HEAD, 64),
         };
         let near = if taps <= ALL_NEAR { taps } else { head + 2 * FAR_BLOCK };
         let tails = (near - head).div_ceil(TAIL_TAPS).max(1);

@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod envelope;
+pub mod fft;
 mod integrator;
 mod lfo;
 mod line;

@@ -4,6 +4,7 @@ mod harness;
 mod signals;
 
 mod common;
+mod convolution;
 mod drive;
 mod dynamics;
 mod eq;
@@ -11,3 +12,4 @@ mod filter;
 mod fir;
 mod modulation;
 mod space;
+mod spectral;
