@@ -78,15 +78,29 @@ impl<'a> Io<'a> {
     }
 }
 
-/// Fires a kernel once. If `blended`, a last live word is the share of the first input in the first output.
-#[inline(always)]
-pub fn fire<K: Kernel>(fixed: &[i32], live: &[i32], blended: bool, state: &mut K::State, io: &mut Io) {
-    let mut words = Words::new(fixed, live);
-    K::load(&mut words).fire(state, io);
-    if blended {
-        let dry = Fraction::load(&mut words);
-        for (output, &input) in io.outputs[0].iter_mut().zip(io.inputs[0]) {
-            *output = blend(*output, input, dry);
+/// A kernel with its coefficients read, as the executors fire it.
+pub struct Loaded<K> {
+    kernel: K,
+    /// The share of the first input in the first output.
+    dry: Option<Fraction>,
+}
+
+impl<K: Kernel> Loaded<K> {
+    /// If `blended`, the last live word is the dry signal's share.
+    #[inline(always)]
+    pub fn new(fixed: &[i32], live: &[i32], blended: bool) -> Self {
+        let mut words = Words::new(fixed, live);
+        Loaded { kernel: K::load(&mut words), dry: blended.then(|| Fraction::load(&mut words)) }
+    }
+
+    /// Fires it once.
+    #[inline(always)]
+    pub fn fire(&self, state: &mut K::State, io: &mut Io) {
+        self.kernel.fire(state, io);
+        if let Some(dry) = self.dry {
+            for (output, &input) in io.outputs[0].iter_mut().zip(io.inputs[0]) {
+                *output = blend(*output, input, dry);
+            }
         }
     }
 }

@@ -21,7 +21,7 @@ mod sram;
 pub use coefficients::{Coefficients, Curve, Exponential, Fraction, Gain, Linear, Switch, Word, Words};
 pub use fixed::{exp2, mul_high, mul_high_unsigned, opaque, pinned, spend, wrap};
 #[doc(hidden)]
-pub use kernel::{Blend, Scale, fire};
+pub use kernel::{Blend, Loaded, Scale};
 pub use kernel::{Io, Kernel, MAX_CHANNELS, MAX_PORTS, State};
 pub use sample::Sample;
 pub use sram::Sram;

@@ -3,7 +3,7 @@
 use core::cell::UnsafeCell;
 
 use super::Cursor;
-use crate::{Io, Kernel, MAX_PORTS, Sample, Sram, State};
+use crate::{Io, Kernel, Loaded, MAX_PORTS, Sample, Sram, State};
 
 /// One firing's frames on each input port.
 pub type Inputs<'a> = [&'a [Sample]; MAX_PORTS];
@@ -72,6 +72,6 @@ impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Actor<K, CURSORS, MEM
         let [a, b, c, d] = outputs;
         let sram = Sram::new(design.sram.0, design.sram.1);
         let mut io = Io::new(design.channels, inputs, [a, b, c, d], design.table, memory, sram);
-        crate::fire::<K>(design.fixed, live, design.blended, state, &mut io);
+        Loaded::<K>::new(design.fixed, live, design.blended).fire(state, &mut io);
     }
 }

@@ -1,12 +1,12 @@
 //! A kernel with its type erased: enough to name it in firmware, and to fire it natively.
-//!
-//! Users' kernels come from a library that another compiler built, so the call crosses a C interface.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+mod call;
 
 use sdf_runtime::control::Glide;
-use sdf_runtime::{Curve, Io, Kernel, MAX_PORTS, Sample, Sram, State, Word};
+use sdf_runtime::{Curve, Kernel, MAX_PORTS, Sample, Word};
 use serde::{Deserialize, Serialize};
+
+use call::{Call, Entry, Raw, entry};
 
 /// One kernel as its effect designed it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -138,75 +138,4 @@ impl Instance {
         let finished = unsafe { std::mem::transmute::<usize, Entry>(self.code.entry)(&call) };
         if finished { Ok(()) } else { Err(Panicked) }
     }
-}
-
-type Entry = unsafe extern "C" fn(&Call) -> bool;
-
-#[repr(C)]
-struct Call {
-    firings: usize,
-    channels: usize,
-    blended: bool,
-    first: bool,
-    state: *mut u8,
-    fixed: Raw<i32>,
-    live: Raw<i32>,
-    table: Raw<i32>,
-    memory: Raw<i32>,
-    sram: Raw<i32>,
-    inputs: [Raw<Sample>; MAX_PORTS],
-    outputs: [Raw<Sample>; MAX_PORTS],
-}
-
-/// A slice with a layout that two compilers agree on.
-#[derive(Clone, Copy)]
-#[repr(C)]
-struct Raw<T>(*mut T, usize);
-
-impl<T> Raw<T> {
-    fn of(slice: &[T]) -> Self {
-        Raw(slice.as_ptr().cast_mut(), slice.len())
-    }
-
-    fn of_mut(slice: &mut [T]) -> Self {
-        Raw(slice.as_mut_ptr(), slice.len())
-    }
-
-    /// The first of `count` equal pieces.
-    fn divide(self, count: usize) -> Self {
-        Raw(self.0, if count > 1 && self.1 > 0 { self.1 / count } else { self.1 })
-    }
-
-    /// The `index`-th slice of this length.
-    #[inline(always)]
-    fn nth(&self, index: usize) -> *mut [T] {
-        std::ptr::slice_from_raw_parts_mut(self.0.wrapping_add(index * self.1), self.1)
-    }
-}
-
-/// # Safety
-/// `call` must be as [`Instance::fire`] makes it, for a kernel of type `K`.
-unsafe extern "C" fn entry<K: Kernel>(call: &Call) -> bool {
-    let inputs = call.inputs.map(|port| port.divide(call.firings));
-    let outputs = call.outputs.map(|port| port.divide(call.firings));
-    // SAFETY: the slices are live and distinct, each piece lies inside its slice, and `state` is written before use.
-    let fire_all = || unsafe {
-        let state = call.state.cast::<K::State>();
-        if call.first {
-            state.write(State::ZERO);
-        }
-        for firing in 0..call.firings {
-            let ([a, b, c, d], [e, f, g, h]) = (&inputs, &outputs);
-            let mut io = Io::new(
-                call.channels,
-                [&*a.nth(firing), &*b.nth(firing), &*c.nth(firing), &*d.nth(firing)],
-                [&mut *e.nth(firing), &mut *f.nth(firing), &mut *g.nth(firing), &mut *h.nth(firing)],
-                &*call.table.nth(0),
-                &mut *call.memory.nth(0),
-                Sram::new(&mut *call.sram.nth(0)),
-            );
-            sdf_runtime::fire::<K>(&*call.fixed.nth(0), &*call.live.nth(0), call.blended, &mut *state, &mut io);
-        }
-    };
-    catch_unwind(AssertUnwindSafe(fire_all)).is_ok()
 }
