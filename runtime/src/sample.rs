@@ -61,7 +61,19 @@ impl Sample {
         match *samples {
             [only] => only,
             [a, b] => a + b,
-            _ => Self::saturate_wide(samples.iter().map(|sample| i64::from(sample.0)).sum(), 0),
+            [a, b, c] => Sample(c.0 + (a.0 + b.0).min(Self::MAX.0 - c.0).max(Self::MIN.0 - c.0)),
+            _ if samples.len() > 1 << 12 => Self::saturate_wide(samples.iter().map(|one| i64::from(one.0)).sum(), 0),
+            _ => {
+                // Half the cost of 64 bits: the sum modulo 2^32, and a coarse one that says how far out of range it is.
+                const SHIFT: u32 = 15;
+                const BEYOND: i32 = 3 << (29 - SHIFT);
+                let (mut exact, mut coarse) = (0i32, 0);
+                for pair in samples.chunks(2) {
+                    let both = pair[0].0 + pair.get(1).map_or(0, |second| second.0);
+                    (exact, coarse) = (exact.wrapping_add(both), coarse + (both >> SHIFT));
+                }
+                Self::saturate(exact.wrapping_sub((coarse - coarse.clamp(-BEYOND, BEYOND)) << SHIFT))
+            }
         }
     }
 
@@ -145,5 +157,14 @@ mod tests {
         assert_eq!(Sample::sum(&[Sample::MAX, Sample::MAX, Sample::MIN]), Sample::MAX);
         assert_eq!(Sample::sum(&[Sample::MIN; 5]), Sample::MIN);
         assert_eq!(Sample::sum(&[]), Sample::ZERO);
+        let mut random = fastrand::Rng::with_seed(2);
+        for count in [3, 4, 5, 9, 100, 4096, 4097].repeat(300) {
+            let (low, shift) = (random.choice([Sample::MIN.0, 0]).unwrap(), random.u32(..14) / 2 * random.u32(..3));
+            let sign = random.choice([1, -1]).unwrap();
+            let samples: Vec<_> =
+                (0..count).map(|_| Sample(sign * (random.i32(low..=Sample::MAX.0) >> shift))).collect();
+            let exact: i64 = samples.iter().map(|sample| i64::from(sample.0)).sum();
+            assert_eq!(Sample::sum(&samples), Sample::saturate_wide(exact, 0), "{count}");
+        }
     }
 }
