@@ -5,7 +5,7 @@
 #[path = "../scheduler/tests/scheduler/support/witness.rs"]
 mod witness;
 
-use crate::support::{Folder, noise};
+use crate::support::{Folder, noise, repository};
 use witness::{IN, OUT, Overheads, Witness};
 
 const USUAL_GRAPHS: u64 = 24;
@@ -15,9 +15,9 @@ const SHARES: u64 = 2;
 const FRAMES: usize = 200;
 /// More than any of these graphs' latencies, which the default limit of 15 ms holds to 720 frames.
 const PADDING: usize = 720;
-/// About what the generated code costs around a task's own cycles.
+/// What the generated code costs around a task's own cycles, where it has to sum its edges.
 const OVERHEADS: Overheads =
-    Overheads { job: 32, sample: 6, send: 12, skip: 6, channel_fixed: 20, channel_per_word: 4 };
+    Overheads { job: 40, sample: 11, send: 12, skip: 6, channel_fixed: 20, channel_per_word: 4 };
 
 fn name(task: usize) -> String {
     match task {
@@ -98,4 +98,9 @@ fn even_seeds_build_and_play_on_time() {
 #[test]
 fn odd_seeds_build_and_play_on_time() {
     check_share(1);
+}
+
+#[test]
+fn a_tight_loop_through_mixed_blocks_is_accepted() {
+    Folder::new().run(&[repository("tests/tight-loop.ron")]).succeeded();
 }

@@ -1,16 +1,17 @@
 //! Drives the passes from an expanded graph to verified firmware.
 
 mod capacity;
+mod correct;
 mod output;
 
 use num_integer::Integer;
 use sdf_design::Platform;
-use sdf_scheduler::{Memory, Problem, Schedule};
+use sdf_scheduler::{Problem, Schedule};
 use sdf_soc::image::Image;
 
 pub use output::{default_folder, replace_files, write};
 
-use crate::allocate::{Costs, allocate, allocate_on_best_grid, natural_period};
+use crate::allocate::{Costs, allocate_on_best_grid, natural_period};
 use crate::bound::{self, bound};
 use crate::diagnostic::{Diagnostic, Result, grouped};
 use crate::emit::{self, Names};
@@ -19,10 +20,12 @@ use crate::parallel;
 use crate::plan::{Cycles, Plan};
 use crate::progress::Progress;
 use crate::toolchain::{Target, Toolchain};
-use crate::verify::{self, CoreFacts, Violation};
+use crate::verify::{self, CoreFacts};
 
 /// How often the allocator may be sent round again with what the final code really costs.
-const MAX_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 24;
+/// From this round on, it looks for a plan that holds rather than for a better one.
+const SETTLING_ROUND: usize = 6;
 
 /// Firmware that the verifier has passed.
 pub struct Build {
@@ -69,7 +72,7 @@ pub fn build(expanded: &Expanded) -> Result<Build> {
 fn attempt(expanded: &Expanded, toolchain: &Toolchain) -> Result<Build, Failure> {
     let (mut problem, mut allocated) = first_plan(expanded, toolchain)?;
     let mut violations = Vec::new();
-    for _ in 0..MAX_ROUNDS {
+    for round in 0..MAX_ROUNDS {
         let (plan, schedule) = allocated;
         check_latency(expanded, &plan, &schedule)?;
         violations = verify::banks(&plan);
@@ -82,10 +85,11 @@ fn attempt(expanded: &Expanded, toolchain: &Toolchain) -> Result<Build, Failure>
                 return Ok(Build { plan, schedule, cores });
             }
         }
-        if !correct(&mut problem, &schedule, &violations) {
+        if !correct::correct(&mut problem, &schedule, &violations) {
             break;
         }
-        allocated = allocate(expanded, &mut problem).map_err(Failure::TooBig)?;
+        allocated =
+            correct::replan(expanded, &mut problem, &schedule, round >= SETTLING_ROUND).map_err(Failure::TooBig)?;
     }
     let error = expanded.graph.error_at_setting("", None, "the verifier rejected the firmware, so none was written");
     let error =
@@ -127,35 +131,6 @@ fn compile(expanded: &Expanded, toolchain: &Toolchain, plan: &Plan, names: &Name
         Ok(Firmware { source: program.main, linker_script: program.linker_script, elf, facts })
     };
     parallel::map(&plan.cores, one).into_iter().collect()
-}
-
-/// Raises the estimates that proved too low, and says whether there were any.
-fn correct(problem: &mut Problem, schedule: &Schedule, violations: &[Violation]) -> bool {
-    let before = problem.clone();
-    problem.reserved.resize(problem.cores, Memory::default());
-    let mut corrected = false;
-    for violation in violations {
-        match *violation {
-            Violation::Overrun { actor, by } => {
-                let extra = &mut problem.actors[actor].cost.extra;
-                *extra = (*extra).max(before.actors[actor].cost.extra + by as u64);
-            }
-            Violation::MemoryFull { core, code, data } => {
-                // What the scheduler thought was free was not.
-                let estimate =
-                    schedule.cores.iter().find(|own| own.id == core).map_or(Memory::default(), |own| own.memory);
-                let (reserved, limit) = (&mut problem.reserved[core], problem.machine.memory);
-                reserved.code += if code > 0 { code + limit.code.saturating_sub(estimate.code) } else { 0 };
-                reserved.data += if data > 0 { data + limit.data.saturating_sub(estimate.data) } else { 0 };
-            }
-            Violation::BankFull { by, .. } => {
-                problem.machine.ring_bytes = before.machine.ring_bytes.saturating_sub(by.max(2048));
-            }
-            _ => continue,
-        }
-        corrected = true;
-    }
-    corrected
 }
 
 fn check_latency(expanded: &Expanded, plan: &Plan, schedule: &Schedule) -> Result<()> {

@@ -13,7 +13,8 @@ pub struct Mapping {
     pub core: Vec<usize>,
     /// Each core's block, as a rung of the ladder.
     pub rung: Vec<usize>,
-    /// Added to each actor's priority in list scheduling.
+    /// Added to each actor's priority in list scheduling. It also picks a job's turn in a packed region, which may
+    /// decide whether a loop closes in time.
     pub bias: Vec<i64>,
 }
 
@@ -108,7 +109,7 @@ impl Layout {
                 core.round = gcd(core.round, job.period);
             }
         }
-        (0..self.cores.len()).for_each(|core| self.lay_out_core(model, core));
+        (0..self.cores.len()).for_each(|core| self.lay_out_core(model, &mapping.bias, core));
         for edge in 0..self.lag.len() {
             let (transfer, blocking, delay) = self.lag_parts(model, edge);
             self.lag[edge] = self.jobs[model.problem.edges[edge].from].window + transfer + blocking - delay;
@@ -134,7 +135,7 @@ impl Layout {
         if over > 0 && job.transfer > 0 { div_up(over, job.period) } else { 0 }
     }
 
-    fn lay_out_core(&mut self, model: &Model, core: usize) {
+    fn lay_out_core(&mut self, model: &Model, bias: &[i64], core: usize) {
         let Self { jobs, cores, pieces, .. } = self;
         let core = &mut cores[core];
         let conditional = core.actors.iter().filter(|&&actor| jobs[actor].period > core.round).count() as i64;
@@ -146,7 +147,7 @@ impl Layout {
                 job.guard = model.problem.machine.skip as i64 * (conditional - 1);
             }
             if job.period > core.round || model.is_early(actor) {
-                pieces.push(Piece { actor, every: job.period / core.round, cycles: job.span() });
+                pieces.push(Piece { actor, every: job.period / core.round, cycles: job.span(), wish: bias[actor] });
             } else {
                 core.solid += job.window;
             }

@@ -15,6 +15,8 @@ pub struct Piece {
     pub every: i64,
     /// Its window and guards.
     pub cycles: i64,
+    /// Of the rounds in which it would lie equally low, it takes the first from this one on.
+    pub wish: i64,
 }
 
 /// Where a piece lies: in which of its rounds, and how far into the region.
@@ -61,14 +63,17 @@ fn pack(pieces: &[Piece]) -> (i64, Vec<Spot>) {
     let (mut width, mut pattern) = (0, 1);
     for &piece in pieces {
         heights.clear();
-        heights.resize(gcd(pattern, piece.every).min(ROUNDS_TRIED) as usize, 0);
+        // The heights repeat with the pattern so far, and only a wish tells those repeats apart.
+        let rounds = if piece.wish == 0 { gcd(pattern, piece.every) } else { piece.every };
+        heights.resize(rounds.min(ROUNDS_TRIED) as usize, 0);
         for spot in &spots {
             let step = gcd(spot.piece.every, piece.every);
             for height in heights.iter_mut().skip((spot.round % step) as usize).step_by(step as usize) {
                 *height = (spot.offset + spot.piece.cycles).max(*height);
             }
         }
-        let (offset, round) = heights.iter().copied().zip(0..).min().unwrap_or_default();
+        let rank = |&(height, round): &(i64, i64)| (height, (round - piece.wish).rem_euclid(heights.len() as i64));
+        let (offset, round) = heights.iter().copied().zip(0..).min_by_key(rank).unwrap_or_default();
         spots.push(Spot { piece, round, offset });
         width = width.max(offset + piece.cycles);
         // Any pattern length is safe: it only limits which rounds are tried.

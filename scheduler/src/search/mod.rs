@@ -25,6 +25,8 @@ const CLIMBED_BLOCKS: usize = 2;
 const RESTARTS: usize = 4;
 const RESTARTED_UNITS: usize = 32;
 const RESTARTED_CORES: std::ops::RangeInclusive<usize> = 2..=4;
+/// How many blocks get another climb while the load fits but there is no schedule.
+const LAST_RESORTS: usize = 4;
 /// The steps for timing a climb's best mapping exactly.
 const POLISH_STEPS: u64 = 200_000;
 /// A stage's steps for the exact search, by the most units that may be free to move.
@@ -159,11 +161,22 @@ impl Search<'_> {
             let packed = self.climb(cores, &start, false, least);
             self.climb(cores, &packed.mapping, true, least);
         }
+        // A tight loop may close at only one block size, and a free climb drifts to another that misses by less.
+        for start in starts.iter().filter(|start| start.score.excess == 0).take(LAST_RESORTS) {
+            if self.is_only_late() {
+                self.climb(cores, &start.mapping, false, least);
+            }
+        }
+    }
+
+    /// Whether the load fits, and only the timing stands in the way of a first schedule.
+    fn is_only_late(&self) -> bool {
+        self.judge.best.is_none() && self.closest.as_ref().is_some_and(|closest| closest.score.excess == 0)
     }
 
     fn climb(&mut self, cores: &[usize], start: &Mapping, free_blocks: bool, bound: i64) -> Scored {
         self.climbs += 1;
-        let units = if cores.len() == 1 { 1 } else { self.free_units as u64 };
+        let units = if cores.len() == 1 && !self.is_only_late() { 1 } else { self.free_units as u64 };
         let budget = CLIMB_STEPS * units.clamp(CLIMB_UNITS.0, CLIMB_UNITS.1);
         let top = Climb { cores, free_blocks, budget, bound, seed: self.climbs }.run(&mut self.judge, start);
         if top.score.excess == 0 && !self.has_reached(bound) {
