@@ -31,7 +31,9 @@ fn branch(effect: &Descriptor) -> (String, String) {
     let name = &effect.name;
     let wanting = effect.params.iter().filter(|param| param.default.iter().all(|value| *value == Value::List(vec![])));
     let settings: Vec<_> = wanting.map(|param| format!("{}: {}", param.name, example(&param.kind))).collect();
-    let node = format!("\"{name}\": {name}({}),", settings.join(", "));
+    // A transform of its default size would take several cores by itself.
+    let small = if effect.param("op").is_some() { "size: 32" } else { "" };
+    let node = format!("\"{name}\": {name}({small}{}),", settings.join(", "));
     match name.as_str() {
         _ if effect.inputs.is_empty() => (node, format!("\"{name} -> out\",")),
         "Upsample" => (node + "\"back\": Downsample,", format!("\"in -> {name} -> back -> out\",")),

@@ -13,6 +13,7 @@ mod measuring;
 mod output;
 mod own_effects;
 mod random_graphs;
+mod random_rigs;
 mod refusals;
 mod report;
 mod simulators;

@@ -97,7 +97,7 @@ fn mutated_graphs_never_panic() {
         "None",
     ];
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(3));
-    folder.write("ir/cabinet.wav", "");
+    folder.write("ir/cabinet.wav", std::fs::read(repository("graphs/ir/cabinet.wav")).unwrap());
     for _ in 0..300 {
         let mut graph = original.clone();
         for _ in 0..random.usize(1..4) {

@@ -6,7 +6,7 @@ const TRANSFORMS: [(&str, usize); 2] = [("Stft", 2048), ("SlidingDft", 256)];
 
 fn graph(settings: &str, node: &str) -> Folder {
     Folder::with_graph(&format!(
-        r#"({settings} max_latency_ms: 55, nodes: {{"a": {node}}}, connections: ["in -> a -> out"])"#
+        r#"({settings} max_latency_ms: 50, nodes: {{"a": {node}}}, connections: ["in -> a -> out"])"#
     ))
 }
 
@@ -29,7 +29,7 @@ fn each_transform_runs_with_each_operation() {
 fn a_dry_path_cancels_an_identity_transform() {
     for (transform, size) in [("Stft", 2048), ("SlidingDft", 128)] {
         let folder = Folder::with_graph(&format!(
-            r#"(max_latency_ms: 55, nodes: {{"a": {transform}(size: {size}), "minus": Gain(invert: true)}},
+            r#"(max_latency_ms: 50, nodes: {{"a": {transform}(size: {size}), "minus": Gain(invert: true)}},
                 connections: ["in -> a -> out", "in -> minus -> out"])"#
         ));
         let (_, output) = folder.play("sim", "graph.ron", &[noise(2, 2 * size, 1.0)], &[]);

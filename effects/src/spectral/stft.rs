@@ -17,7 +17,7 @@ const SCALE_BITS: u32 = 24;
 
 /// A spectrum every quarter of its size, with a Hann window, an operation on its bins, and resynthesis by overlap-add.
 ///
-/// It declares a delay of its size, and computing adds up to a quarter of that: 2,048 points need `max_latency_ms: 55`.
+/// It declares a delay of its size, and computing adds about a tenth of that: 2,048 points need `max_latency_ms: 50`.
 #[effect]
 pub struct Stft {
     /// The length of the window.
