@@ -39,6 +39,5 @@ for way in from-git from-packages; do
         ../bin/sdf-alloc fpga duck.ron --out-dir quartus
     )
 done
-# The Quartus projects hold all that is loaded from the ELF files, whose other parts can depend on the cache.
-diff --recursive --exclude='*.elf' from-git/empty from-packages/empty
+diff --recursive from-git/empty from-packages/empty
 echo "Both installations work, and give the same firmware."

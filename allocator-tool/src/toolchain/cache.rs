@@ -25,7 +25,8 @@ impl Cache {
             Diagnostic::new("there is no home folder to keep compiled libraries in")
                 .help("set SDF_ALLOC_CACHE to a folder")
         })?;
-        let root = fs::create_dir_all(&root).and_then(|()| std::path::absolute(&root)).map_err(|error| {
+        // The compiler records its working folder with links and `..` resolved, and that must match to be left out.
+        let root = fs::create_dir_all(&root).and_then(|()| root.canonicalize()).map_err(|error| {
             Diagnostic::io("create", &root, &error).help("SDF_ALLOC_CACHE chooses another folder for the cache")
         })?;
         Ok(Cache { root })
