@@ -1,19 +1,10 @@
 //! The simulator and the RTL, on real firmware: the same samples, and the same cycle for every firing and transfer.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{Channels, Folder, noise, repository};
-
-fn board_graphs(folder: &Path) -> Vec<PathBuf> {
-    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let for_the_board = |path: &PathBuf| {
-        path.extension().is_some_and(|extension| extension == "ron")
-            && !std::fs::read_to_string(path).unwrap().contains(r#"platform: "host""#)
-    };
-    paths.flat_map(|path| if path.is_dir() { board_graphs(&path) } else { vec![path] }).filter(for_the_board).collect()
-}
+use crate::support::{Channels, Folder, board_graphs, noise, repository};
 
 /// The output, and the trace's slices in order of their text.
 fn traced(graph: &Path, frames: usize, options: &[&str]) -> (Channels, Vec<String>) {
@@ -46,7 +37,8 @@ fn both_agree_on_every_board_graph() {
     let graphs = board_graphs(&repository("graphs"));
     assert!(graphs.len() >= 15);
     for graph in graphs {
-        assert_agree(&graph, 128, &[], &[]);
+        let latency = Folder::new().json(&["build", graph.to_str().unwrap()])["latency"]["frames"].as_u64().unwrap();
+        assert_agree(&graph, latency as usize + 128, &[], &[]);
     }
 }
 

@@ -128,3 +128,13 @@ pub fn snr(output: &[f64], exact: impl Fn(usize) -> f64) -> f64 {
     let (signal, error) = powers.fold((0.0, 0.0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
     10.0 * (signal / error).log10()
 }
+
+/// Every graph for the board in a folder, and in those below it.
+pub fn board_graphs(folder: &Path) -> Vec<PathBuf> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let for_the_board = |path: &PathBuf| {
+        path.extension().is_some_and(|extension| extension == "ron")
+            && !std::fs::read_to_string(path).unwrap().contains(r#"platform: "host""#)
+    };
+    paths.flat_map(|path| if path.is_dir() { board_graphs(&path) } else { vec![path] }).filter(for_the_board).collect()
+}

@@ -1,14 +1,6 @@
 //! A board graph gives the same bytes natively as from its firmware.
 
-use std::path::{Path, PathBuf};
-
-use crate::support::{Folder, noise, repository};
-
-fn graphs_in(folder: &Path) -> Vec<PathBuf> {
-    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let found = paths.flat_map(|path| if path.is_dir() { graphs_in(&path) } else { vec![path] });
-    found.filter(|path| path.extension().is_some_and(|extension| extension == "ron")).collect()
-}
+use crate::support::{Folder, board_graphs, noise, repository};
 
 /// Returns the bytes, and what `run` said.
 fn both(folder: &Folder, graph: &str, options: &[&str]) -> (Vec<u8>, String) {
@@ -30,18 +22,15 @@ fn every_example_with_a_change_of_preset() {
     let folder = Folder::new();
     // Loud enough to clip, and at another rate, so that the conversions are compared too.
     folder.write_wav("in.wav", 44_100, &[noise(1, 4000, 1.1), noise(2, 4000, 0.3)]);
-    let mut compared = 0;
-    for path in graphs_in(&repository("graphs")) {
+    let graphs = board_graphs(&repository("graphs"));
+    assert!(graphs.len() >= 15);
+    for path in graphs {
         let text = std::fs::read_to_string(&path).unwrap();
-        if !text.contains(r#"platform: "host""#) {
-            let preset = first_preset(&text).map(|name| format!("--preset=0.03:{name}"));
-            let options: Vec<_> = ["--tail=0.02"].into_iter().chain(preset.as_deref()).collect();
-            both(&folder, path.to_str().unwrap(), &options);
-            assert!(folder.read_wav("out.wav")[0].iter().any(|&sample| sample != 0.0), "{path:?}");
-            compared += 1;
-        }
+        let preset = first_preset(&text).map(|name| format!("--preset=0.03:{name}"));
+        let options: Vec<_> = ["--tail=0.02"].into_iter().chain(preset.as_deref()).collect();
+        both(&folder, path.to_str().unwrap(), &options);
+        assert!(folder.read_wav("out.wav")[0].iter().any(|&sample| sample != 0.0), "{path:?}");
     }
-    assert!(compared >= 5);
 }
 
 #[test]
@@ -77,4 +66,12 @@ fn clipping_saturates_and_is_counted() {
     folder.write_wav("in.wav", 48_000, &[vec![0.89, -0.89, 0.1]]);
     assert!(both(&folder, "graph.ron", &[]).1.contains("2 samples clipped at the DAC"));
     assert_eq!(folder.read_wav("out.wav")[0][..2], [1.0 - 0.5f64.powi(23), -1.0]);
+}
+
+#[test]
+fn changes_after_glides_have_come_to_rest() {
+    let folder = Folder::with_graph(r#"(nodes: {"level": Gain}, connections: ["in -> level -> out"])"#);
+    folder.write_wav("in.wav", 48_000, &[noise(5, 48_000, 0.2)]);
+    let changed = both(&folder, "graph.ron", &["--set=0.3:level.db=-9", "--set=0.7:level.db=3"]).0;
+    assert!(changed != both(&folder, "graph.ron", &["--set=0.3:level.db=-9"]).0);
 }

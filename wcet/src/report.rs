@@ -55,10 +55,6 @@ pub struct Line {
 pub struct Stretches {
     /// How far below its first value the stack pointer can go, callees included.
     pub stack_bytes: u32,
-    /// That first value, if the function sets `sp` itself.
-    pub stack_top: Option<u32>,
-    /// The chain of calls that needs that much stack, outermost first.
-    pub deepest_calls: Vec<StackFrame>,
     /// One entry for each pair of points that can follow each other, sorted by `from` and then `to`.
     pub stretches: Vec<Stretch>,
 }

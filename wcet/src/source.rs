@@ -17,8 +17,6 @@ pub struct Location {
     pub file: Option<String>,
     /// The line, from 1.
     pub line: Option<u32>,
-    /// The column, from 1.
-    pub column: Option<u32>,
     /// The address of the instruction.
     pub address: u32,
 }
@@ -65,8 +63,8 @@ impl<'a> Sources<'a> {
     /// The user's line that an instruction belongs to, or else just its function.
     pub fn summary(&self, address: u32) -> Location {
         let own = self.chain(address).into_iter().find(Location::is_users_line);
-        let bare = || Location { function: self.image.name_at(address), file: None, line: None, column: None, address };
-        own.map_or_else(bare, |line| Location { column: None, ..line })
+        let bare = || Location { function: self.image.name_at(address), file: None, line: None, address };
+        own.unwrap_or_else(bare)
     }
 
     /// The instruction's own location, then each place that it is inlined into. Never empty.
@@ -75,7 +73,6 @@ impl<'a> Sources<'a> {
             function: function.unwrap_or_else(|| self.image.name_at(address)),
             file: at.as_ref().and_then(|at| at.file).map(str::to_owned),
             line: at.as_ref().and_then(|at| at.line).filter(|&line| line != 0),
-            column: at.as_ref().and_then(|at| at.column).filter(|&column| column != 0),
             address,
         };
         let mut chain = Vec::new();

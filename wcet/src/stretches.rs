@@ -50,8 +50,6 @@ pub fn stretches(image: &Image, entry: u32) -> Result<Stretches, Box<Fault>> {
     }
     Ok(Stretches {
         stack_bytes: explorer.deepest.bytes,
-        stack_top: explorer.stack_top,
-        deepest_calls: explorer.deepest.frames(image),
         stretches: survey.longest.into_iter().map(|((from, to), cycles)| Stretch { from, to, cycles }).collect(),
     })
 }

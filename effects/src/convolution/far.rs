@@ -58,8 +58,10 @@ impl FarLine {
             let (response, past, sums) = starts(index * AHEAD + turn);
             // The inputs that meet a partition in each block to come, which move along as the partitions go by.
             let mut inputs = [[0; 2]; AHEAD];
-            for ahead in 0..if fresh < self.partitions { AHEAD - 1 } else { 0 } {
-                inputs[ahead] = read(sram, past + slot(fresh.wrapping_sub(ahead + 1)));
+            if fresh < self.partitions {
+                for (ahead, input) in inputs[..AHEAD - 1].iter_mut().enumerate() {
+                    *input = read(sram, past + slot(fresh.wrapping_sub(ahead + 1)));
+                }
             }
             let mut totals = [[0; 2]; AHEAD];
             for partition in fresh..self.partitions {

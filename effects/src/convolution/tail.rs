@@ -87,6 +87,17 @@ impl Kernel for Tail {
 /// Pushes `newest` into one bin's past, and gives half the sum of that past times the response.
 #[inline(always)]
 fn shift_and_sum(mut newest: Complex, past: &mut [Complex], response: &[Complex]) -> Complex {
+    if cfg!(not(target_os = "none")) {
+        // The same sum, in a form that a PC can vectorise.
+        past.copy_within(..past.len() - 1, 1);
+        past[0] = newest;
+        let (mut real, mut imaginary) = (0, 0);
+        for (&value, &factor) in past.iter().zip(response) {
+            let product = half_product(value, factor);
+            (real, imaginary) = (real + product[0], imaginary + product[1]);
+        }
+        return [real, imaginary];
+    }
     let mut sum = [0; 2];
     for (past, response) in past.as_chunks_mut::<RUN>().0.iter_mut().zip(response.as_chunks::<RUN>().0) {
         for (slot, &factor) in past.iter_mut().zip(response) {

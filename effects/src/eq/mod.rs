@@ -4,9 +4,6 @@
 mod file;
 
 #[cfg(not(target_os = "none"))]
-use sdf_design::{Described, Descriptor, Rates, Value, Values};
-
-#[cfg(not(target_os = "none"))]
 use crate::filter::Filter;
 use crate::prelude::*;
 
@@ -21,33 +18,12 @@ const PART_BANDS: usize = 4;
 #[effect(wide)]
 pub struct Eq {
     /// The settings of each filter.
-    bands: Vec<Band>,
+    bands: Vec<Filter>,
     /// A file of filters, in place of `bands`.
     file: Option<TextFile>,
     /// A gain before the first band, on top of a file's `Preamp`.
     #[param(unit = "dB", range = -60..=24, default = 0, live)]
     gain_db: f64,
-}
-
-/// A `Filter`'s settings; none if it is bypassed.
-#[host]
-#[derive(Clone)]
-struct Band(Option<Filter>);
-
-#[host]
-impl Described for Band {
-    fn descriptor() -> Descriptor {
-        Filter::descriptor()
-    }
-
-    fn from_values(values: &Values) -> Option<Band> {
-        let bypassed = values.get("bypass") == Some(&Value::Flag(true));
-        Some(Band(Some(Filter::from_values(values)?).filter(|_| !bypassed)))
-    }
-
-    fn rates(&self) -> Rates {
-        Rates { consumes: 1, produces: 1 }
-    }
 }
 
 /// What is done to one channel.
@@ -68,8 +44,7 @@ impl Effect for Eq {
             }
             Some(file) => file::read(&file.text, node)?,
             None => {
-                let filters = self.bands.iter().filter_map(|band| band.0.as_ref());
-                let bands = filters.map(|filter| filter.biquad("bands", rate)).collect::<Result<_, _>>()?;
+                let bands = self.bands.iter().map(|filter| filter.biquad("bands", rate)).collect::<Result<_, _>>()?;
                 node.scales_with("bands", self.bands.len(), "bands");
                 vec![Curve { preamp_db: 0.0, bands }]
             }

@@ -35,8 +35,7 @@ fn gain_at(text: &str, hz: f64) -> f64 {
 #[test]
 fn bands_and_files_match_the_cookbook_on_any_number_of_channels() {
     let band = |setup: Setup| Value::Settings("Filter".into(), setup.values);
-    let mut bands = BANDS.map(|(kind, hz, q, gain_db)| band(filter(kind, hz, q, gain_db))).to_vec();
-    bands.push(band(filter("LowPass", 100.0, 1.0, 0.0).with("bypass", Value::Flag(true))));
+    let bands = BANDS.map(|(kind, hz, q, gain_db)| band(filter(kind, hz, q, gain_db))).to_vec();
     let listed = effect("Eq").with("bands", Value::List(bands)).set("gain_db", -6.0);
     for (setup, channels) in [(listed, 2), (from_file(FILE), 1), (from_file(FILE), 3)] {
         let input: Vec<_> = (0..channels).map(|seed| noise(seed, 0.5, 8000)).collect();

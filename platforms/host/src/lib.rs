@@ -10,4 +10,4 @@ pub mod osc;
 
 pub use engine::{Engine, Measured, Monitor, Refusal, Remote};
 pub use error::Error;
-pub use kernels::{Convolver, SlidingDft};
+pub use kernels::Convolver;

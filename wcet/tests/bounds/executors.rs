@@ -50,7 +50,7 @@ fn stretches_add_up_to_the_times_between_real_jobs() {
     let after_fence = [(Fence, Wait(1)), (Fence, Fence)]; // A round with job 2 always has job 1.
     assert_eq!(pairs[..4], [(Entry, Wait(1)), (Wait(1), Wait(2)), (Wait(1), Fence), (Wait(2), Fence)]);
     assert_eq!(pairs[4..], after_fence);
-    assert_eq!((stretches.stack_bytes, stretches.stack_top), (48, Some(0x12000)));
+    assert_eq!(stretches.stack_bytes, 48);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use sdf_design::native::{Instance, Panicked};
 use sdf_design::network::{Code, Float, Network};
-use sdf_runtime::control::TICK_FRAMES;
+use sdf_runtime::control::{RAMP_TICKS, TICK_FRAMES};
 use sdf_runtime::{MAX_PORTS, Sample};
 
 use super::linear::Linear;
@@ -27,6 +27,8 @@ pub struct Runner {
     outputs: Vec<Port<Range<usize>>>,
     /// For each live word: its ring, the words that a tick puts there, and its place among those.
     glides: Vec<(usize, u64, u64)>,
+    /// For a glide: the ticks since its last command.
+    idle_ticks: Option<usize>,
     live: Vec<i32>,
     sums: Vec<f64>,
     floats: [Vec<f32>; 2],
@@ -87,7 +89,22 @@ impl Runner {
         let sums = vec![0.0; batch * actor.inputs.iter().map(|input| input.frames).max().unwrap_or(0)];
         let floats = [(); 2].map(|()| vec![0.0; sums.len()]);
         let batch = batch as u64;
-        Some(Self { actor: index, saturated: 0, body, rule, batch, inputs, outputs, glides, live, sums, floats })
+        let is_glide = actor.taps().any(|tap| matches!(network.actors[tap.actor].code, Code::Listener { .. }));
+        let idle_ticks = is_glide.then_some(0);
+        Some(Self {
+            actor: index,
+            saturated: 0,
+            body,
+            rule,
+            batch,
+            inputs,
+            outputs,
+            glides,
+            idle_ticks,
+            live,
+            sums,
+            floats,
+        })
     }
 
     /// Fires all that it may once `frame` frames have come in, and says whether that was anything.
@@ -127,6 +144,15 @@ impl Runner {
                 for (slice, port) in inputs.iter_mut().zip(&mut self.inputs) {
                     self.saturated += port.gather(rings, first, count, &mut self.sums);
                     *slice = &port.samples[..count * port.frames * port.channels.len()];
+                }
+                if let Some(idle_ticks) = &mut self.idle_ticks {
+                    // Once its ramps have landed and filled its rings, a glide would only write what is there already.
+                    let at_rest = *idle_ticks >= RAMP_TICKS as usize + rings[self.outputs[0].channels.start].frames();
+                    let is_idle = inputs[0].iter().all(|&word| word == Sample::ZERO);
+                    if is_idle && at_rest {
+                        return Ok(());
+                    }
+                    *idle_ticks = if is_idle { *idle_ticks + count } else { 0 };
                 }
                 let mut outputs: [&mut [Sample]; MAX_PORTS] = Default::default();
                 for (slice, port) in outputs.iter_mut().zip(&mut self.outputs) {
