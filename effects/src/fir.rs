@@ -23,6 +23,12 @@ pub struct Fir {
     file: Option<Response>,
 }
 
+/// What the report calls the part of a response that starts at tap `first`.
+#[host]
+pub fn part_name(channel: usize, first: usize) -> String {
+    if channel == 0 { format!("from tap {first}") } else { format!("channel {channel} from tap {first}") }
+}
+
 #[host]
 impl Effect for Fir {
     fn design(&self, node: &mut Node) -> Designed {
@@ -46,7 +52,7 @@ impl Effect for Fir {
         for channel in 0..node.channels().max(responses.len()) {
             let mut parts = Vec::new();
             for (index, taps) in responses[channel % responses.len()].chunks(share).enumerate() {
-                let name = format!("channel {channel} from tap {}", index * share);
+                let name = part_name(channel, index * share);
                 let part = Taps::add(node, &name, taps, &input.channel(channel).delayed(index * share));
                 parts.push(part.ok_or_else(|| {
                     Problem::new(param, "its taps are too large", "scale them so that full scale is 1")

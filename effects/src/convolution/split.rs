@@ -1,7 +1,7 @@
 //! How a response is divided among the board's cores: a direct head, and tails whose wait the head covers.
 
 use super::tail::{RUN, Tail};
-use crate::fir::Taps;
+use crate::fir::{Taps, part_name};
 use crate::prelude::*;
 
 /// The most taps that are cheaper computed directly.
@@ -65,7 +65,7 @@ impl Split {
 
     /// Adds the parts for one channel, and gives their sum; `None` if the taps are too large.
     pub fn build(self, node: &mut Node, channel: usize, taps: &[f64], input: &Signal) -> Option<Signal> {
-        let name = |first: usize| format!("channel {channel} from tap {first}");
+        let name = |first: usize| part_name(channel, first);
         let mut parts = vec![Taps::add(node, &name(0), &taps[..self.head], input)?];
         for (index, taps) in taps[self.head..self.near].chunks(self.share).enumerate() {
             let (first, wait) = (self.head + index * self.share, (index * self.share).min(INPUT_WAIT));
