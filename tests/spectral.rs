@@ -60,6 +60,11 @@ fn a_transform_that_does_not_fit_says_how_many_points_would() {
     graph("cores: 1,", &format!("SlidingDft(size: {size})")).run(&["graph.ron"]).succeeded();
 }
 
+#[test]
+fn a_transform_far_beyond_the_memory_is_refused_for_that() {
+    graph("", "Stft(size: 16384)").run(&["graph.ron"]).refused(&["out of memory", "2,048 points would fit"]);
+}
+
 /// Gives each bin its value in the spectrum before, which delays the sound by a hop.
 const LATE: &str = "use sdf_effects::prelude::*;
 #[effect(operation)]

@@ -32,8 +32,9 @@ pub fn explain(expanded: &Expanded, problem: &Problem, refusal: &Refusal) -> Dia
             .note(it.load(&(0..problem.actors.len()).collect::<Vec<_>>()))
             .help(format!("save {} cycles a frame, or raise `cores`; above 4 is for the simulator only", grouped(needed.saturating_sub(available)))),
         Refusal::NotFound { core, ref actors, needed, available } => it
-            .at(actors[0], format!("no way was found to share the nodes out: at best core {core} is overloaded, needing {} of its {} cycles a frame", grouped(needed), grouped(available)))
+            .at(actors[0], format!("no way was found to share the nodes out: at best core {core} is overloaded, needing {} of its {} cycles a frame at its busiest", grouped(needed), grouped(available)))
             .note(it.load(actors))
+            .note("a job is never interrupted, so a long one holds up the others on its core")
             .help("raise `cores`, remove `pin` or `block`, give loops more initial frames, or make a node cheaper"),
         Refusal::MemoryFull { kind, core, actor, needed, available } => it.memory_full(kind, core, actor, needed, available),
         Refusal::LoopTooTight { ref actors, edge, needed, available, delay } => it.loop_too_tight(actors, edge, [needed, available], delay),

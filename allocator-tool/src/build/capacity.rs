@@ -2,6 +2,7 @@
 
 use sdf_design::expansion::Size;
 use sdf_design::{Kind, Value};
+use sdf_soc::map::DATA_BYTES;
 
 use super::attempt;
 use crate::diagnostic::{Diagnostic, grouped};
@@ -11,6 +12,19 @@ use crate::toolchain::Toolchain;
 
 /// The search stops when it is within this fraction of the answer: each trial is a whole build.
 const TOLERANCE: usize = 16;
+
+/// Refuses an actor whose own data is more than a scratchpad. Such an actor may be too large even to link or analyse.
+pub fn oversized_actor(expanded: &Expanded) -> Option<Diagnostic> {
+    expanded.network.actors.iter().find_map(|actor| {
+        let bytes = actor.kernel().map(|kernel| 4 * (kernel.table.len() + kernel.memory) as u64)?;
+        (bytes > DATA_BYTES.into()).then(|| {
+            let (name, needed, available) = (&actor.name, grouped(bytes), grouped(DATA_BYTES));
+            let cause =
+                format!("out of memory: `{name}` needs {needed} bytes of data memory, and a core has {available}");
+            expanded.graph.error_at_setting("", actor.node, cause).help("make it smaller, or use `platform: \"host\"`")
+        })
+    })
+}
 
 /// Adds the advice to `error`, if some node has a size and a smaller one fits.
 pub fn advise(expanded: &Expanded, toolchain: &Toolchain, error: Diagnostic) -> Diagnostic {

@@ -102,6 +102,7 @@ fn first_plan(expanded: &Expanded, toolchain: &Toolchain) -> Result<(Problem, (P
     let natural: Vec<_> = expanded.network.actors.iter().map(natural_period).collect();
     let probe = |period: &dyn Fn(u64) -> u64| {
         bound(expanded, toolchain, &natural.iter().map(|&own| period(own)).collect::<Vec<_>>())
+            .map_err(|error| capacity::oversized_actor(expanded).map_or(Failure::Other(error), Failure::TooBig))
     };
     let plan = |costs: &[Costs]| {
         let _progress = Progress::short("Scheduling");

@@ -2,30 +2,33 @@
 //!
 //! The resonators are `f64`, in which their rounding errors stay below those of the `f32` output for years.
 
+use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use super::simd::vectorised;
 
-/// Bins a band. A band stays in the nearest cache while a whole run of samples passes through it.
-const BINS: usize = 64;
-/// A band also runs the bin on either side, for the window, and so needs nothing from its neighbours.
-const RESONATORS: usize = BINS + LANES;
+/// The most bins in a band. A band stays in the nearest cache while a whole run of samples passes through it.
+const BINS: usize = 256;
 const LANES: usize = 4;
 const RUN: usize = 64;
 
-#[repr(C, align(64))]
-struct Band {
-    re: [f64; RESONATORS],
-    im: [f64; RESONATORS],
-    cos: [f64; RESONATORS],
-    sin: [f64; RESONATORS],
-    /// What each windowed bin's real part adds to the output.
-    weight: [f64; BINS],
+type Lanes = [f64; LANES];
+
+/// One resonator in each lane. A lane runs through consecutive bins, so the window finds a bin's neighbours in the rows
+/// beside it. Each lane also runs the bin beyond either end, and so needs nothing from the others.
+#[repr(C, align(32))]
+struct Row {
+    re: Lanes,
+    im: Lanes,
+    cos: Lanes,
+    sin: Lanes,
+    /// What the windowed real part of the row before adds to the output.
+    weight: Lanes,
 }
 
 /// One channel's sliding DFT. Its output is half its size late.
 pub struct SlidingDft {
-    bands: Vec<Band>,
+    bands: Vec<Vec<Row>>,
     /// The least squared magnitude that passes the gate.
     floor: f64,
     window: Vec<f32>,
@@ -45,14 +48,19 @@ impl SlidingDft {
             gains.get(bin).map_or(0.0, |&gain| f64::from(gain) * mirrors * sign / (4 * size) as f64)
         };
         let band = |first: usize| {
-            let angle = |index: usize| TAU * ((first + index) as f64 - 1.0) / size as f64;
-            Band {
-                re: [0.0; RESONATORS],
-                im: [0.0; RESONATORS],
-                cos: std::array::from_fn(|index| angle(index).cos()),
-                sin: std::array::from_fn(|index| angle(index).sin()),
-                weight: std::array::from_fn(|index| weight(first + index)),
-            }
+            let length = (size / 2 + 1 - first).min(BINS).div_ceil(LANES);
+            let row = |row: usize| {
+                let place = |lane: usize| first + lane * length + row;
+                let angle = |lane: usize| TAU * (place(lane) as f64 - 1.0) / size as f64;
+                Row {
+                    re: [0.0; LANES],
+                    im: [0.0; LANES],
+                    cos: from_fn(|lane| angle(lane).cos()),
+                    sin: from_fn(|lane| angle(lane).sin()),
+                    weight: from_fn(|lane| if row < 2 { 0.0 } else { weight(place(lane) - 2) }),
+                }
+            };
+            (0..length + 2).map(row).collect()
         };
         let (bands, floor) = ((0..=size / 2).step_by(BINS).map(band).collect(), f64::from(threshold) * size as f64);
         Self { bands, floor: floor * floor, window: vec![0.0; size.max(1)], oldest: 0, until_silent: 0 }
@@ -82,23 +90,24 @@ impl SlidingDft {
 
 vectorised! {
     /// For each sample: adds the band's share of the window's centre to its sum, and then moves the window on.
-    fn slide(band: &mut Band, changes: &[f64], floor: f64, sums: &mut [[f64; LANES]; RUN]) {
-        let Band { re, im, cos, sin, weight } = band;
+    fn slide(band: &mut [Row], changes: &[f64], floor: f64, sums: &mut [Lanes; RUN]) {
+        let multiply_add = |a: f64, b: f64, c: f64| if FUSED { a.mul_add(b, c) } else { a * b + c };
         for (change, sums) in changes.iter().zip(sums) {
-            let mut shares = [0.0; BINS];
-            for (bin, share) in shares.iter_mut().enumerate() {
-                let real = 2.0 * re[bin + 1] - (re[bin] + re[bin + 2]);
-                let imaginary = 2.0 * im[bin + 1] - (im[bin] + im[bin + 2]);
-                *share = weight[bin] * if real * real + imaginary * imaginary >= floor { real } else { 0.0 };
+            let (mut sum, [mut below, mut middle]) = (*sums, [[[0.0; LANES]; 2]; 2]);
+            for row in &mut *band {
+                let above = [row.re, row.im];
+                for lane in 0..LANES {
+                    let window = |part: usize| multiply_add(2.0, middle[part][lane], -below[part][lane] - above[part][lane]);
+                    let (real, imaginary) = (window(0), window(1));
+                    let is_open = multiply_add(real, real, imaginary * imaginary) >= floor;
+                    sum[lane] = multiply_add(row.weight[lane], if is_open { real } else { 0.0 }, sum[lane]);
+                    let (re, im) = (above[0][lane] + change, above[1][lane]);
+                    row.re[lane] = multiply_add(re, row.cos[lane], -im * row.sin[lane]);
+                    row.im[lane] = multiply_add(re, row.sin[lane], im * row.cos[lane]);
+                }
+                (below, middle) = (middle, above);
             }
-            for shares in shares.as_chunks::<LANES>().0 {
-                *sums = std::array::from_fn(|lane| sums[lane] + shares[lane]);
-            }
-            for index in 0..RESONATORS {
-                let real = re[index] + change;
-                re[index] = real * cos[index] - im[index] * sin[index];
-                im[index] = real * sin[index] + im[index] * cos[index];
-            }
+            *sums = sum;
         }
     }
 }
