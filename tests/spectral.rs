@@ -62,7 +62,7 @@ fn a_transform_that_does_not_fit_says_how_many_points_would() {
 
 #[test]
 fn a_transform_far_beyond_the_memory_is_refused_for_that() {
-    graph("", "Stft(size: 16384)").run(&["graph.ron"]).refused(&["out of memory", "2,048 points would fit"]);
+    graph("", "Stft(size: 16384, op: Gate)").run(&["graph.ron"]).refused(&["out of memory", "2,048 points would fit"]);
 }
 
 /// Gives each bin its value in the spectrum before, which delays the sound by a hop.
