@@ -1,32 +1,15 @@
-//! `sdf-alloc`: compiles an audio effect graph to multicore firmware with a proved latency.
+//! `sdf-alloc`: the command on top of the compiler in `sdf_compiler`.
 //!
-//! The passes, in order: [`parse`], [`check`], [`balance`], [`expand`], [`bound`], [`allocate`], [`emit`], [`verify`] and
-//! [`report`]. [`load`] drives the first four and [`build`] the next four.
+//! [`commands`] has a file for each subcommand. They [`play`] sound files, run graphs on this machine ([`native`]),
+//! [`control`] what is running, and print to the [`terminal`].
+#![deny(clippy::print_stdout, clippy::print_stderr)]
 
-mod allocate;
-mod balance;
-mod bound;
-mod build;
-mod catalogue;
-mod check;
 mod commands;
 mod control;
-mod diagnostic;
-mod emit;
-mod expand;
-mod graph;
-mod load;
 mod native;
-mod parallel;
-mod parse;
-mod plan;
 mod play;
 mod port;
-mod progress;
-mod report;
-mod table;
-mod toolchain;
-mod verify;
+mod terminal;
 
 fn main() -> std::process::ExitCode {
     commands::main()

@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_soc::map::UART_BAUD;
 use serialport::{ClearBuffer, SerialPort};
-
-use crate::diagnostic::{Diagnostic, Result};
 
 /// How long a read waits before the board counts as silent.
 const SILENCE: Duration = Duration::from_secs(1);

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Output;
-use crate::build::{self, Build};
-use crate::diagnostic::Result;
-use crate::expand::Expanded;
-use crate::load;
-use crate::report::Report;
+use sdf_compiler::driver;
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::report::Report;
+use sdf_compiler::support::Result;
+use sdf_compiler::verify::Build;
+
+use crate::terminal::{self, Output, Terminal};
 
 /// Build a graph's firmware, and print its report (the default)
 #[derive(clap::Args)]
@@ -30,12 +31,12 @@ pub struct Built {
 
 impl Args {
     pub fn load(&self) -> Result<Expanded> {
-        load::expanded(load::graph(&self.graph)?, None)
+        driver::load(&self.graph, None, &Terminal)
     }
 
     pub fn build(&self, expanded: Expanded) -> Result<Built> {
-        let build = build::build(&expanded)?;
-        let folder = self.out_dir.clone().unwrap_or_else(|| build::default_folder(&expanded.graph));
+        let build = driver::build(&expanded, &Terminal)?;
+        let folder = self.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph));
         let built = Built { report: Report::new(&expanded, &build), expanded, build, folder };
         built.write().map(|()| built)
     }
@@ -43,13 +44,13 @@ impl Args {
 
 impl Built {
     pub fn write(&self) -> Result<()> {
-        build::write(&self.folder, &self.expanded, &self.build, &self.report)
+        driver::write_build(&self.folder, &self.expanded, &self.build, &self.report)
     }
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
     let built = args.build(args.load()?)?;
     output.print(&built.report, &built.report)?;
-    eprintln!("Wrote the firmware and its reports to {}", built.folder.display());
+    terminal::say(format_args!("Wrote the firmware and its reports to {}", built.folder.display()));
     Ok(())
 }

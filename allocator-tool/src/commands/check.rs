@@ -5,15 +5,14 @@ use std::fmt::{self, Display, Formatter};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use sdf_compiler::check::Vertex;
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::{BOLD, Diagnostic, Result, Source, grouped, plain, table};
+use sdf_compiler::{balance, driver};
 use sdf_dataflow::{Graph, sdf3};
 use serde::Serialize;
 
-use super::Output;
-use crate::diagnostic::{Diagnostic, Result, Source, grouped};
-use crate::expand::Expanded;
-use crate::graph::Vertex;
-use crate::table::{BOLD, plain, table};
-use crate::{balance, load};
+use crate::terminal::{self, Output, Terminal};
 
 /// The largest SDF3 file: room for tens of thousands of actors.
 const MAX_XML_BYTES: u64 = 16 << 20;
@@ -53,7 +52,7 @@ fn is_xml(path: &Path) -> bool {
 }
 
 fn check_ron(path: &Path) -> Result<Checked> {
-    let Expanded { graph, balance, designs, .. } = load::expanded(load::graph(path)?, None)?;
+    let Expanded { graph, balance, designs, .. } = driver::load(path, None, &Terminal)?;
     let timed = balance::dataflow(&graph, |vertex| match vertex {
         Vertex::Node(node) => designs[node].expansion.stated_cycles.map(u64::from),
         Vertex::In | Vertex::Out => Some(0),
@@ -80,9 +79,10 @@ fn check_xml(path: &Path) -> Result<Checked> {
     let checked = Checked::new(path, repetitions, graph).map_err(explain)?;
     let first = |timed: bool| graph.actors().iter().find(|actor| actor.time.is_some() == timed);
     if let (Some(_), Some(untimed)) = (first(true), first(false)) {
-        Diagnostic::new(format!("`{}` has no execution time, so the periods are unknown", untimed.name))
-            .help("give it an <executionTime> under <actorProperties>")
-            .print_as_warning();
+        terminal::warn(
+            &Diagnostic::new(format!("`{}` has no execution time, so the periods are unknown", untimed.name))
+                .help("give it an <executionTime> under <actorProperties>"),
+        );
     }
     Ok(checked)
 }

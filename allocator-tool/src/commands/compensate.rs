@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use sdf_acoustics::{Correction, Curve, Error, Phase, Target, compensate, read_curve};
+use sdf_compiler::support::{BOLD, Diagnostic, Result, grouped};
 use sdf_files::{Bits, Sound};
 use serde_json::json;
 
-use super::Output;
-use crate::diagnostic::{Diagnostic, Result, grouped};
-use crate::table::BOLD;
+use crate::terminal::{self, Output};
 
 const DEFAULT: Target = Target::new(48_000);
 /// A result that strays further from flat than this, in dB, gets a warning.
@@ -90,7 +89,7 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     sdf_files::write_sound(&args.output, &Sound::new(args.rate, vec![correction.taps.clone()]), Bits::Float)?;
     sdf_files::write_whole(&plot, correction.plot())?;
     print(args, &correction, output)?;
-    eprintln!("Wrote {} and {}", args.output.display(), plot.display());
+    terminal::say(format_args!("Wrote {} and {}", args.output.display(), plot.display()));
     Ok(())
 }
 
@@ -106,7 +105,7 @@ fn print(args: &Args, correction: &Correction, output: &Output) -> Result<()> {
         } else {
             "allow more `--taps`, or narrow `--low` and `--high`".into()
         };
-        warning.help(remedy).print_as_warning();
+        terminal::warn(&warning.help(remedy));
     }
     let text = format!(
         "{BOLD}{} taps at {} Hz, {} phase, correcting {low:.0} to {high:.0} Hz.{BOLD:#}\n\

@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
+use sdf_compiler::check::{Catalogue, describe_kind};
+use sdf_compiler::support::{BOLD, Diagnostic, Result, Source, table};
+use sdf_compiler::toolchain::UserFile;
 use sdf_design::{Descriptor, Kind, Param, Value};
 use serde_json::json;
 
-use super::Output;
-use crate::catalogue::{Catalogue, UserFile};
-use crate::check::describe_kind;
-use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::table::{BOLD, table};
+use crate::terminal::{Output, Terminal};
 
 /// List the effects, or one effect's parameters
 #[derive(clap::Args)]
@@ -27,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
     let sources = args.from.iter().map(|path| Source::read(path)).collect::<Result<_>>()?;
-    let catalogue = Catalogue::with_user_files(UserFile::scan_all(sources)?)?;
+    let catalogue = Catalogue::with_user_files(UserFile::scan_all(sources)?, &Terminal)?;
     let mut all: Vec<_> = catalogue.effects.iter().map(|effect| &*effect.descriptor).collect();
     all.sort_by_key(|effect| (effect.operation, &effect.name));
     let wanted = |effect: &&Descriptor| args.name.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&effect.name));

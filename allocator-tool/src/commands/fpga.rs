@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
+use sdf_compiler::driver;
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_de2_115::{COMPILE, PROGRAM, Project};
 use sdf_soc::image::Image;
 use sdf_soc::map::Clock;
 use sdf_soc::noc::Grid;
 
-use super::Output;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::expand::Expanded;
-use crate::{build, load};
+use crate::terminal::{Output, Terminal};
 
 /// Write a Quartus project for the DE2-115, with a graph's firmware in its memories
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Args {
 
 /// Builds a graph that must fit the board itself, and gives its clock and each tile's memories.
 pub fn board_firmware(expanded: &Expanded) -> Result<(Clock, Vec<Option<Image>>)> {
-    let build = build::build(expanded)?;
+    let build = driver::build(expanded, &Terminal)?;
     if build.plan.grid != Grid::BOARD {
         let error =
             expanded.graph.error_at_setting("cores", None, "the board has 4 cores, and this graph asks for more");
@@ -35,12 +35,12 @@ pub fn board_firmware(expanded: &Expanded) -> Result<(Clock, Vec<Option<Image>>)
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let expanded = load::expanded(load::graph(&args.graph)?, None)?;
+    let expanded = driver::load(&args.graph, None, &Terminal)?;
     let (clock, images) = board_firmware(&expanded)?;
     let project = Project::new(clock, &images).map_err(|error| Diagnostic::new(error.to_string()))?;
-    let folder = args.out_dir.clone().unwrap_or_else(|| build::default_folder(&expanded.graph).join("quartus"));
+    let folder = args.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph).join("quartus"));
     let files = project.files.into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
-    build::replace_files(&folder, &files, &load::files_of(&expanded.graph))?;
+    driver::replace_files(&folder, &files, &expanded.graph.files())?;
     let mut text =
         format!("Wrote a Quartus project to {}. In that folder, run:\n  {COMPILE}\n  {PROGRAM}\n", folder.display());
     if project.needs_load {

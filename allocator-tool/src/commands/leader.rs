@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 use std::net::{SocketAddr, SocketAddrV4};
 
+use sdf_compiler::support::{Result, count};
 use sdf_host::jack::Leader;
 
-use super::Output;
-use crate::diagnostic::Result;
 use crate::native::live::{self, POLL, Watch};
-use crate::native::osc;
-use crate::report::count;
+use crate::native::{explain, osc};
+use crate::terminal::{self, Output};
 
 /// NetJACK2's usual port, on this machine alone.
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:19000";
@@ -47,14 +46,14 @@ pub fn address(text: &str) -> Result<SocketAddrV4, String> {
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
     let mut watch = Watch::start(&args.live)?;
-    let mut leader = Leader::start(args.address, args.live.server.as_deref(), &args.driver)?;
+    let mut leader = Leader::start(args.address, args.live.server.as_deref(), &args.driver).map_err(explain)?;
     let (rate, period) = (leader.client().sample_rate(), leader.client().period());
-    eprintln!("Leading at {}: {rate} Hz, period {period}. Ctrl-C stops it.", args.address);
+    terminal::say(format_args!("Leading at {}: {rate} Hz, period {period}. Ctrl-C stops it.", args.address));
     let mut served = BTreeSet::new();
     while watch.goes_on() {
-        let now = leader.wire(&args.from, &args.to)?;
+        let now = leader.wire(&args.from, &args.to).map_err(explain)?;
         for (channels, verb) in [(&now - &served, "joined"), (&served - &now, "left")] {
-            channels.iter().for_each(|channel| eprintln!("Channel {channel} {verb}"));
+            channels.iter().for_each(|channel| terminal::say(format_args!("Channel {channel} {verb}")));
         }
         served = now;
         watch.show_xruns(leader.client());

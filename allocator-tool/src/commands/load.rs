@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use sdf_compiler::driver;
+use sdf_compiler::support::{Diagnostic, Result, grouped};
 use sdf_rtl::loader::{LoadError, Transfer};
 use sdf_soc::noc::Grid;
 
-use super::Output;
 use super::fpga::board_firmware;
-use crate::diagnostic::{Diagnostic, Result, grouped};
-use crate::progress::Progress;
-use crate::{load, port};
+use crate::port;
+use crate::terminal::{Output, Progress, Terminal};
 
 /// Send a graph's firmware to a running board
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let (clock, images) = board_firmware(&load::expanded(load::graph(&args.graph)?, None)?)?;
+    let (clock, images) = board_firmware(&driver::load(&args.graph, None, &Terminal)?)?;
     let transfer = Transfer::new(Grid::BOARD, clock, &images).map_err(explain)?;
     let mut port = port::open(&args.port)?;
     let bytes = transfer.size() as u64;

@@ -4,17 +4,16 @@ use std::fmt::{self, Display, Formatter};
 use std::path::{Path, PathBuf};
 
 use sdf_acoustics::{Measurement, Stimulus, THD_HZ};
+use sdf_compiler::driver;
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::{BOLD, Diagnostic, Result, grouped, table};
 use sdf_design::Platform;
 use sdf_files::{Bits, Sound};
 use sdf_host::Engine;
 use serde_json::json;
 
-use super::Output;
 use super::compensate::{explain, octave_fraction, rounded};
-use crate::diagnostic::{Diagnostic, Result, grouped};
-use crate::expand::Expanded;
-use crate::table::{BOLD, table};
-use crate::{build, load};
+use crate::terminal::{self, Output, Terminal};
 
 const DEFAULT: Stimulus = Stimulus::new(48_000);
 /// The longest decay of a graph that is measured unasked.
@@ -85,7 +84,7 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     let folder = args.out_dir.clone().unwrap_or_else(default_folder);
     measured.write(&folder)?;
     output.print(&measured, &measured.json())?;
-    eprintln!("Wrote the plots and the responses to {}", folder.display());
+    terminal::say(format_args!("Wrote the plots and the responses to {}", folder.display()));
     Ok(())
 }
 
@@ -104,7 +103,10 @@ fn write_stimulus(args: &Args, path: &Path, output: &Output) -> Result<()> {
     let samples = stimulus.samples().map_err(|error| explain(error, path))?;
     let json = json!({"sample_rate": args.rate, "frames": samples.len()});
     sdf_files::write_sound(path, &Sound::new(stimulus.sample_rate, vec![samples]), Bits::Int24)?;
-    eprintln!("Wrote {}. Record all of it, then run `sdf-alloc measure` on the recording.", path.display());
+    terminal::say(format_args!(
+        "Wrote {}. Record all of it, then run `sdf-alloc measure` on the recording.",
+        path.display()
+    ));
     output.print("", &json)
 }
 
@@ -119,12 +121,13 @@ fn choose(channels: &[Vec<f64>], channel: usize) -> Result<&[f64]> {
 fn warn_of_clipping(samples: &[f64]) {
     let clipped = samples.iter().filter(|sample| (0.9999..=1.0).contains(&sample.abs())).count();
     if clipped > 0 {
-        Diagnostic::new(format!(
-            "{} samples are at full scale, so the figures may include clipping",
-            grouped(clipped as u64)
-        ))
-        .help("lower `--level` for the tones, `--sweep-level` for the response, or the gain")
-        .print_as_warning();
+        terminal::warn(
+            &Diagnostic::new(format!(
+                "{} samples are at full scale, so the figures may include clipping",
+                grouped(clipped as u64)
+            ))
+            .help("lower `--level` for the tones, `--sweep-level` for the response, or the gain"),
+        );
     }
 }
 
@@ -132,7 +135,7 @@ fn of_recording(args: &Args, path: &Path) -> Result<Measured> {
     let sound = sdf_files::read_sound(path)?;
     if sound.non_finite > 0 {
         let count = grouped(sound.non_finite);
-        Diagnostic::new(format!("{count} samples are NaN or infinite, and count as zero")).print_as_warning();
+        terminal::warn(&Diagnostic::new(format!("{count} samples are NaN or infinite, and count as zero")));
     }
     let stimulus = args.settings(sound.sample_rate, 0.0);
     let analyse = |channel| {
@@ -158,7 +161,7 @@ fn of_graph(args: &Args, path: &Path) -> Result<Measured> {
     if args.reference.is_some() {
         return Err(Diagnostic::new("`--reference` is for a recording, and this is a graph").help("leave it out"));
     }
-    let expanded = load::expanded(load::graph(path)?, Some(args.rate))?;
+    let expanded = driver::load(path, Some(args.rate), &Terminal)?;
     let network = &expanded.network;
     let stimulus = args.settings(network.sample_rate, expanded.tail_seconds);
     let mut played = stimulus.samples().map_err(|error| explain(error, path))?;
@@ -177,12 +180,13 @@ fn of_graph(args: &Args, path: &Path) -> Result<Measured> {
     let found =
         stimulus.analyse(aligned, Some(0), args.smoothing.unwrap_or(0)).map_err(|error| explain(error, path))?;
     let latency = machine.map(|frames| frames + found.latency_frames);
-    Ok(Measured { stimulus, found, latency, latency_note, inputs: load::files_of(&expanded.graph) })
+    Ok(Measured { stimulus, found, latency, latency_note, inputs: expanded.graph.files() })
 }
 
 /// A board graph sounds the same natively, but only its firmware has a latency.
 fn board_latency(expanded: &Expanded) -> Option<i64> {
-    let built = build::build(expanded).map_err(|error| error.note("so the latency is unknown").print_as_warning());
+    let built =
+        driver::build(expanded, &Terminal).map_err(|error| terminal::warn(&error.note("so the latency is unknown")));
     built.ok().map(|build| build.latency(expanded) as i64)
 }
 

@@ -14,12 +14,12 @@ mod set;
 mod sim;
 mod wcet;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use sdf_compiler::support::Result;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::terminal::Output;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,34 +65,9 @@ enum Command {
     },
 }
 
-/// Where a command's result goes.
-pub struct Output {
-    pub json: bool,
-    printed: std::cell::Cell<bool>,
-}
-
-impl Output {
-    /// Prints a result, in the form that was asked for.
-    pub fn print(&self, text: impl std::fmt::Display, json: &impl serde::Serialize) -> Result<()> {
-        self.printed.set(true);
-        let text = if self.json {
-            serde_json::to_string_pretty(json).expect("results have only plain keys") + "\n"
-        } else {
-            text.to_string()
-        };
-        match anstream::stdout().write_all(text.as_bytes()) {
-            // A reader such as `head` has had enough.
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                Err(Diagnostic::io("write", "standard output".as_ref(), &error))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let output = Output { json: cli.json, printed: false.into() };
+    let output = Output::new(cli.json);
     let command = match (cli.command, cli.build) {
         (Some(command), None) => command,
         (None, Some(args)) => Command::Build(args),
@@ -104,10 +79,7 @@ pub fn main() -> ExitCode {
             .exit(),
     };
     let Err(error) = run(command, &output) else { return ExitCode::SUCCESS };
-    error.print_as_error();
-    if output.json && !output.printed.get() {
-        _ = output.print("", &error.to_json());
-    }
+    output.fail(&error);
     ExitCode::FAILURE
 }
 

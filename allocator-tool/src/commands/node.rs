@@ -3,12 +3,14 @@
 use std::net::SocketAddrV4;
 use std::path::PathBuf;
 
+use sdf_compiler::driver;
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_host::jack::{Link, Node};
 
-use super::{Output, leader};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::load;
+use super::leader;
+use crate::native::explain;
 use crate::native::live::{self, POLL, Patch, Performance, Watch};
+use crate::terminal::{self, Output, Terminal};
 
 /// Run a graph on some of a leader's channels, over NetJACK2
 #[derive(clap::Args)]
@@ -32,14 +34,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let graph = load::graph(&args.graph)?;
+    let graph = driver::read_graph(&args.graph, &Terminal)?;
     let (server, watch) = (args.control.listen()?, Watch::start(&args.live)?);
     let mut link = Link::new(args.leader, args.first_channel.into());
     link.round_trip = args.round_trip;
-    let mut node = Node::start(link, graph.settings.inputs, graph.settings.outputs, args.live.server.as_deref())?;
-    eprintln!("Looking for the leader at {}", args.leader);
+    let mut node = Node::start(link, graph.settings.inputs, graph.settings.outputs, args.live.server.as_deref())
+        .map_err(explain)?;
+    terminal::say(format_args!("Looking for the leader at {}", args.leader));
     while watch.goes_on() {
-        if let Some(client) = node.client()? {
+        if let Some(client) = node.client().map_err(explain)? {
             return Performance { client, server, watch, patch: Patch::Kept }.play(graph, output);
         }
         std::thread::sleep(POLL);

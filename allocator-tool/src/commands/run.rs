@@ -1,17 +1,17 @@
 //! `sdf-alloc run`.
 
+use sdf_compiler::driver;
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::Result;
 use sdf_design::Platform;
 use sdf_host::jack::Client;
 
-use super::{Output, build};
+use super::build;
 use crate::control::Script;
-use crate::diagnostic::Result;
-use crate::expand::Expanded;
 use crate::native::live::{self, Patch, Performance, Watch};
-use crate::native::{self, Summary};
+use crate::native::{self, Summary, explain};
 use crate::play::{self, Input, Session};
-use crate::progress::Progress;
-use crate::{build as firmware, load};
+use crate::terminal::{Output, Progress, Terminal};
 
 /// The period when nothing sets one.
 const DEFAULT_BLOCK: usize = 1024;
@@ -45,16 +45,17 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let graph = load::graph(&args.build.graph)?;
+    let graph = driver::read_graph(&args.build.graph, &Terminal)?;
     if args.jack {
         // JACK ends a client's name at a colon, and limits it to 63 bytes.
         let name = args.name.clone().unwrap_or_else(|| graph.name().replace(':', "-").chars().take(15).collect());
-        let (server, client) = (args.control.listen()?, Client::open(&name, args.live.server.as_deref())?);
+        let (server, client) =
+            (args.control.listen()?, Client::open(&name, args.live.server.as_deref()).map_err(explain)?);
         let patch = if args.connect { Patch::Once } else { Patch::None };
         return Performance { client, server, watch: Watch::start(&args.live)?, patch }.play(graph, output);
     }
     let input = Input::open(args.play.input.as_deref())?;
-    let summary = args.play_file(&load::expanded(graph, input.sample_rate())?, input)?;
+    let summary = args.play_file(&driver::expand_graph(graph, input.sample_rate(), &Terminal)?, input)?;
     output.print(&summary, &summary)
 }
 
@@ -68,9 +69,12 @@ impl Args {
         engine.schedule(script.commands());
         // Only the schedule knows how late the board's DAC would be.
         let own_latency = engine.latency() as u64;
-        let latency =
-            if self.play.keep_latency && !on_host { firmware::build(expanded)?.latency(expanded) } else { own_latency };
-        let folder = self.build.out_dir.clone().unwrap_or_else(|| firmware::default_folder(&expanded.graph));
+        let latency = if self.play.keep_latency && !on_host {
+            driver::build(expanded, &Terminal)?.latency(expanded)
+        } else {
+            own_latency
+        };
+        let folder = self.build.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph));
         let mut session = Session::start(&self.play, input, expanded, latency, &folder)?;
         let expected = session.expected_frames();
         script.print_notes(expected.map(|frames| frames - latency), rate);
@@ -88,7 +92,7 @@ impl Args {
             for (period, wet) in wet.chunks_mut(block * outputs).enumerate() {
                 engine.process(&dry[period * block * inputs..][..block * inputs], wet);
             }
-            monitor.check()?;
+            monitor.check().map_err(explain)?;
             session.write(&wet[surplus.min(wet.len())..])?;
             surplus = surplus.saturating_sub(wet.len());
             progress.advance(frames as u64);

@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
+use sdf_compiler::check::Graph;
+use sdf_compiler::driver;
+use sdf_compiler::support::Result;
 use sdf_design::{Platform, Value};
 use serde_json::json;
 
-use super::Output;
 use crate::control::{self, Board, Tuning};
-use crate::diagnostic::Result;
-use crate::graph::Graph;
 use crate::native::{Health, osc};
-use crate::{load, port};
+use crate::port;
+use crate::terminal::{Output, Terminal};
 
 /// Change parameters or the preset of a graph while it runs, or show them
 #[derive(clap::Args)]
@@ -41,7 +42,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let graph = load::graph(&args.graph)?;
+    let graph = driver::read_graph(&args.graph, &Terminal)?;
     match args.osc {
         Some(address) => on_host(graph, address, args, output),
         None => on_board(graph, args.port.as_deref().unwrap_or_default(), args, output),
@@ -65,7 +66,7 @@ fn on_board(graph: Graph, name: &str, args: &Args, output: &Output) -> Result<()
         let error = graph.error_at_setting("platform", None, "a host graph does not run on a board");
         return Err(error.help("use `--osc` in place of `--port`"));
     }
-    let expanded = load::expanded(graph, None)?;
+    let expanded = driver::expand_graph(graph, None, &Terminal)?;
     if control::listener(&expanded.network).is_none() {
         let error = expanded.graph.error_at_setting("", None, "nothing in this graph can change while it runs");
         return Err(error.help("`sdf-alloc effects NAME` shows which parameters are live"));

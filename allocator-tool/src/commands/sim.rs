@@ -3,19 +3,17 @@
 use std::path::{Path, PathBuf, absolute};
 use std::time::Instant;
 
+use sdf_compiler::check::Settings;
+use sdf_compiler::support::{Diagnostic, Result, grouped};
+use sdf_compiler::toolchain::Cache;
 use sdf_noc_sim::Simulator;
 use sdf_rtl::Rtl;
 use sdf_soc::bench::{Bench, BenchError, End, Event, Frame, Setup, World};
 
-use super::Output;
 use super::build::{self, Built};
 use crate::control::Script;
-use crate::diagnostic::{Diagnostic, Result, grouped};
-use crate::graph::Settings;
-use crate::load;
 use crate::play::{self, Input, Session, Trace};
-use crate::progress::Progress;
-use crate::toolchain::Cache;
+use crate::terminal::{self, Output, Progress};
 
 /// A converter's full scale.
 const FULL_SCALE: f64 = (1 << 23) as f64;
@@ -104,7 +102,7 @@ impl Args {
 
     fn start_trace(&self, built: &Built, session: &Session) -> Result<Option<Trace>> {
         let Some(path) = &self.trace else { return Ok(None) };
-        sdf_files::refuse_to_overwrite(path, load::files_of(&built.expanded.graph).iter().chain(&self.play.input))?;
+        sdf_files::refuse_to_overwrite(path, built.expanded.graph.files().iter().chain(&self.play.input))?;
         // Neither file need exist yet.
         let place = |path: &Path| Some(absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
         if sdf_files::same_file(path, session.path()) || !path.exists() && place(path) == place(session.path()) {
@@ -134,9 +132,9 @@ impl Codec {
             [(self.clipped_input, "ADC", "turn the input down"), (clipped_output, "DAC", "lower a gain")]
         {
             if count > 0 {
-                Diagnostic::new(format!("{} samples clipped at the {place}", grouped(count)))
-                    .help(remedy)
-                    .print_as_warning();
+                terminal::warn(
+                    &Diagnostic::new(format!("{} samples clipped at the {place}", grouped(count))).help(remedy),
+                );
             }
         }
         self.error.map_or(Ok(()), Err)?;

@@ -3,12 +3,11 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use sdf_compiler::support::{BOLD, Diagnostic, Result, Source, plain, table};
 use sdf_wcet::{ASSUMPTIONS, Line, Location, Program, WorstPath};
 use serde_json::json;
 
-use super::Output;
-use crate::diagnostic::{Diagnostic, Result, Source};
-use crate::table::{BOLD, plain, table};
+use crate::terminal::Output;
 
 /// Far beyond any program for a 32 KiB scratchpad, with all of its debug information.
 const MAX_FILE_BYTES: u64 = 256 << 20;

@@ -1,9 +1,8 @@
 //! Reads changes from the command line, with the same checks as a preset in a graph gets.
 
-use crate::check;
-use crate::diagnostic::{Result, Source};
-use crate::graph::{Change, Graph};
-use crate::parse::{Literal, Name};
+use sdf_compiler::check::{self, Change, Graph};
+use sdf_compiler::parse::{Literal, Name};
+use sdf_compiler::support::{Result, Source};
 
 /// The latest time that a change may have: far beyond any recording, and well inside the listener's tick counter.
 const MAX_SECONDS: f64 = 86_400.0;

@@ -3,13 +3,13 @@
 use std::io::{ErrorKind, Read, Write};
 use std::time::{Duration, Instant};
 
+use sdf_compiler::check::Change;
+use sdf_compiler::expand::{Expanded, LiveParams, fingerprint};
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_runtime::control::record::{Checksum, Decoder, Kind, Record};
 
+use super::Tuning;
 use super::script::{checked_message, stage};
-use super::{Settings, Tuning, fingerprint};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::expand::Expanded;
-use crate::graph::Change;
 
 /// A message that is damaged, or that crosses a key press, is dropped whole, so sending it again is safe.
 const ATTEMPTS: usize = 3;
@@ -39,7 +39,7 @@ impl<'a, P: Read + Write> Board<'a, P> {
 
     /// Chooses `preset` if there is one, then makes `changes` together. Gives the values that the board then reports.
     pub fn set(&mut self, preset: Option<usize>, changes: &[Change]) -> Result<Tuning<'a>> {
-        let settings = Settings::of(&self.expanded.graph);
+        let settings = LiveParams::of(&self.expanded.graph);
         let remember = |change: &Change| {
             settings.record(change).ok_or_else(|| {
                 change
@@ -127,7 +127,7 @@ impl<'a, P: Read + Write> Board<'a, P> {
         if identity.value != fingerprint(graph, &self.expanded.designs) || identity.index() > graph.presets.len() {
             return Err(another_graph());
         }
-        let settings = Settings::of(graph);
+        let settings = LiveParams::of(graph);
         let changes: Option<Vec<_>> = remembered.iter().rev().map(|&record| settings.change(graph, record)).collect();
         let mut tuning = Tuning::new(self.expanded);
         tuning.choose(identity.index());

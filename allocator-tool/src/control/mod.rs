@@ -2,18 +2,14 @@
 
 mod arguments;
 mod board;
-mod identity;
 mod script;
-mod settings;
 mod tuning;
 
 use sdf_design::network::{Code, Network};
 
 pub use arguments::{assignment, preset_named};
 pub use board::Board;
-pub use identity::fingerprint;
 pub use script::Script;
-pub use settings::Settings;
 pub use tuning::Tuning;
 
 /// The actor that listens. A network with no live word has none.

@@ -6,6 +6,10 @@
 
 use std::collections::BTreeMap;
 
+use sdf_compiler::check::Change;
+use sdf_compiler::expand::{Expanded, LiveParams};
+use sdf_compiler::plan::{Cycles, Plan};
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_design::Platform;
 use sdf_design::network::Network;
 use sdf_runtime::control::record::{Kind, Record, message};
@@ -14,11 +18,8 @@ use sdf_soc::bench::Timed;
 use sdf_soc::map::{Clock, UART_BAUD};
 
 use super::arguments::{timed_assignment, timed_preset};
-use super::{Settings, Tuning, listener};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::expand::Expanded;
-use crate::graph::Change;
-use crate::plan::{Cycles, Plan};
+use super::{Tuning, listener};
+use crate::terminal;
 
 /// The time allowed for a firing of the listener to run ahead of its input frames.
 const LISTENER_LEAD_TICKS: u64 = 64;
@@ -62,7 +63,7 @@ impl Script {
             moments.entry(tick(seconds)).or_default().1.push(change);
         }
         let clock = Clock::for_sample_rate(rate).filter(|_| graph.settings.platform == Platform::Board);
-        let (mut script, mut tuning, settings) = (Script::default(), Tuning::new(expanded), Settings::of(graph));
+        let (mut script, mut tuning, settings) = (Script::default(), Tuning::new(expanded), LiveParams::of(graph));
         for (tick, (preset, changes)) in moments {
             if let Some(number) = preset {
                 tuning.choose(number);
@@ -109,7 +110,7 @@ impl Script {
         let unheard = self.times.iter().find(|(_, start)| *start >= seconds).map(|(asked, _)| {
             format!("the sound ends at {seconds:.4} s, so changes from {asked:.4} s on are not heard; `--tail` runs on")
         });
-        late.into_iter().chain(unheard).for_each(|note| eprintln!("note: {note}"));
+        late.into_iter().chain(unheard).for_each(terminal::note);
     }
 
     /// Adds a step at tick `asked`, or as soon after as can be. With a `clock`, it goes over the serial line.

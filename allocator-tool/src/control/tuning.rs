@@ -3,9 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::diagnostic::Result;
-use crate::expand::Expanded;
-use crate::graph::Change;
+use sdf_compiler::check::Change;
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::Result;
 
 /// A preset, and the changes made since it was chosen.
 #[derive(Clone)]

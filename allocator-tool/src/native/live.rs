@@ -5,17 +5,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use sdf_compiler::check::Graph;
+use sdf_compiler::driver;
+use sdf_compiler::support::{Diagnostic, Result, count};
 use sdf_host::jack::Client;
 use sdf_host::osc::Server;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::target::Controls;
-use super::{Health, Summary, osc};
-use crate::commands::Output;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::graph::Graph;
-use crate::report::count;
-use crate::{load, play};
+use super::{Health, Summary, explain, osc};
+use crate::play;
+use crate::terminal::{self, Output, Terminal};
 
 /// How often the main thread looks at the server, the engine and the signals.
 pub const POLL: Duration = Duration::from_millis(100);
@@ -46,7 +46,8 @@ pub struct Control {
 
 impl Control {
     pub fn listen(&self) -> Result<Option<Server>> {
-        self.osc.map(|address| Ok(Server::bind(address, self.secret.read()?)?)).transpose()
+        let Some(address) = self.osc else { return Ok(None) };
+        Server::bind(address, self.secret.read()?).map(Some).map_err(explain)
     }
 }
 
@@ -80,7 +81,7 @@ impl Watch {
     pub fn show_xruns(&mut self, client: &Client) {
         if client.xruns() > self.xruns.0 && self.xruns.1.elapsed() >= Duration::from_secs(1) {
             self.xruns = (client.xruns(), Instant::now());
-            eprintln!("note: {} so far; a longer period gives more time", count(self.xruns.0, "xrun"));
+            terminal::note(format_args!("{} so far; a longer period gives more time", count(self.xruns.0, "xrun")));
         }
     }
 }
@@ -110,19 +111,21 @@ impl Performance {
         let Performance { mut client, mut server, mut watch, patch } = self;
         let (rate, period) = (client.sample_rate(), client.period());
         check_rate(&graph, graph.settings.sample_rate.unwrap_or(rate), rate)?;
-        let expanded = load::expanded(graph, Some(rate))?;
+        let expanded = driver::expand_graph(graph, Some(rate), &Terminal)?;
         let mut engine = super::engine(&expanded, period)?;
         let (monitor, latency) = (engine.monitor(), engine.latency() as u64);
         let mut summary = Summary::new(&expanded, &engine, period, latency);
         let remote = server.is_some().then(|| engine.remote());
-        client.play(engine)?;
+        client.play(engine).map_err(explain)?;
         if patch != Patch::None {
             client.connect_to_card(patch == Patch::Once);
         }
         let mut controls = remote.map(|remote| Controls::new(&expanded, &client, monitor.clone(), remote));
-        server.iter().for_each(|server| eprintln!("Listening for OSC on {}", server.address()));
+        server.iter().for_each(|server| terminal::say(format_args!("Listening for OSC on {}", server.address())));
         let (name, latency) = (client.name(), count(latency, "frame"));
-        eprintln!("Live as `{name}`: {rate} Hz, period {period}, latency {latency}. Ctrl-C stops it.");
+        terminal::say(format_args!(
+            "Live as `{name}`: {rate} Hz, period {period}, latency {latency}. Ctrl-C stops it."
+        ));
 
         let mut attend = || -> Result<()> {
             while watch.goes_on() {
@@ -130,13 +133,13 @@ impl Performance {
                 match server.as_mut().zip(controls.as_mut()) {
                     Some((server, controls)) => {
                         while Instant::now() < until {
-                            server.serve(controls, POLL)?;
+                            server.serve(controls, POLL).map_err(explain)?;
                         }
                         controls.remote.collect();
                     }
                     None => std::thread::sleep(POLL),
                 }
-                client.check().and(monitor.check())?;
+                client.check().and(monitor.check()).map_err(explain)?;
                 check_rate(&expanded.graph, rate, client.sample_rate())?;
                 if patch == Patch::Kept {
                     client.connect_to_card(false);

@@ -5,13 +5,12 @@ pub mod osc;
 mod summary;
 mod target;
 
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_design::Platform;
 use sdf_host::Engine;
 
 pub use summary::{Health, Summary};
-
-use crate::diagnostic::{Diagnostic, Result};
-use crate::expand::Expanded;
 
 /// An engine for periods of `block` frames. A board graph is small enough that a second thread would only slow it.
 pub fn engine(expanded: &Expanded, block: usize) -> Result<Engine> {
@@ -29,8 +28,7 @@ pub fn engine(expanded: &Expanded, block: usize) -> Result<Engine> {
     Err(error.help("raise the limit, or use smaller transforms and less look-ahead"))
 }
 
-impl From<sdf_host::Error> for Diagnostic {
-    fn from(error: sdf_host::Error) -> Diagnostic {
-        error.remedy().into_iter().fold(Diagnostic::new(error.to_string()), Diagnostic::help)
-    }
+/// What went wrong with the engine, JACK or OSC, as a message with its remedy.
+pub fn explain(error: sdf_host::Error) -> Diagnostic {
+    error.remedy().into_iter().fold(Diagnostic::new(error.to_string()), Diagnostic::help)
 }

@@ -3,16 +3,18 @@
 use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 
+use sdf_compiler::check::{Change, Graph};
+use sdf_compiler::driver;
+use sdf_compiler::expand::{self, Expanded};
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_design::expansion::Expansion;
 use sdf_design::network::{Code, Float};
 use sdf_design::{Kind, Platform};
 use sdf_host::osc::{Controller, Secret, Status};
 
+use super::explain;
 use crate::control::{self, Tuning};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::expand::Expanded;
-use crate::graph::{Change, Graph};
-use crate::load;
+use crate::terminal::{self, Terminal};
 
 const SECRET_VARIABLE: &str = "SDF_ALLOC_SECRET";
 
@@ -40,7 +42,7 @@ impl SecretSource {
                 .filter(|text| !text.is_empty())
                 .map(|text| text.to_string_lossy().into()),
         };
-        Ok(text.map(|text| Secret::new(&text)).transpose()?.unwrap_or_default())
+        Ok(text.map(|text| Secret::new(&text)).transpose().map_err(explain)?.unwrap_or_default())
     }
 }
 
@@ -59,10 +61,10 @@ struct NewResponse<'a> {
 
 impl Host {
     pub fn connect(graph: Graph, address: SocketAddr, secret: &SecretSource) -> Result<Host> {
-        let mut controller = Controller::connect(address, secret.read()?)?;
-        let status = controller.status()?;
-        let expanded = load::expanded(graph, Some(status.sample_rate))?;
-        if status.fingerprint != control::fingerprint(&expanded.graph, &expanded.designs) {
+        let mut controller = Controller::connect(address, secret.read()?).map_err(explain)?;
+        let status = controller.status().map_err(explain)?;
+        let expanded = driver::expand_graph(graph, Some(status.sample_rate), &Terminal)?;
+        if status.fingerprint != expand::fingerprint(&expanded.graph, &expanded.designs) {
             return Err(Diagnostic::new(format!("{address} is not running {}", expanded.graph.source.path.display()))
                 .help("name the graph that it was started with, or restart it with this one"));
         }
@@ -79,21 +81,23 @@ impl Host {
                 None => values.push(text.clone()),
             }
         }
-        let mut tuning = tuning(expanded, &self.controller.status()?)?;
+        let mut tuning = tuning(expanded, &self.controller.status().map_err(explain)?)?;
         if let Some(name) = preset {
             tuning.choose(control::preset_named(graph, name)?);
         }
         tuning.set(&changes(graph, &values)?)?;
 
         for (node, responses) in responses {
-            self.controller.replace_responses(node, &responses.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-            eprintln!("`{node}` is crossfading to its new response");
+            self.controller
+                .replace_responses(node, &responses.iter().map(Vec::as_slice).collect::<Vec<_>>())
+                .map_err(explain)?;
+            terminal::say(format_args!("`{node}` is crossfading to its new response"));
         }
-        preset.map_or(Ok(()), |name| self.controller.preset(name))?;
+        preset.map_or(Ok(()), |name| self.controller.preset(name)).map_err(explain)?;
         if !values.is_empty() {
-            self.controller.set(&values)?;
+            self.controller.set(&values).map_err(explain)?;
         }
-        Ok(self.controller.status()?)
+        self.controller.status().map_err(explain)
     }
 }
 
@@ -133,12 +137,13 @@ impl<'a> NewResponse<'a> {
             return Err(refuse("this response cannot be replaced while it plays".into()).help(remedy));
         }
         let mut request = design.request.clone();
-        request
-            .values
-            .insert(self.param.into(), load::read_parameter(&Kind::Response, self.path, request.sample_rate)?);
+        request.values.insert(
+            self.param.into(),
+            driver::read_parameter(&Kind::Response, self.path, request.sample_rate, &Terminal)?,
+        );
         let new = graph.catalogue.design(&node.effect, &request);
         let mut new = new.map_err(|problem| refuse(problem.cause).help(problem.remedy))?;
-        new.warnings.iter().for_each(|warning| refuse(warning.clone()).print_as_warning());
+        new.warnings.iter().for_each(|warning| terminal::warn(&refuse(warning.clone())));
         let taps = take_taps(&mut new);
         if (new.parts, new.outputs) != (old.parts, old.outputs) {
             return Err(refuse(format!("{} would change the node's channels", self.path.display()))

@@ -2,14 +2,13 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::{BOLD, Diagnostic, count, grouped, plain};
 use sdf_host::osc::Dropped;
 use sdf_host::{Engine, Monitor};
 use serde::Serialize;
 
-use crate::diagnostic::{Diagnostic, grouped};
-use crate::expand::Expanded;
-use crate::report::count;
-use crate::table::{BOLD, plain};
+use crate::terminal;
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -102,7 +101,7 @@ impl Summary {
             ),
         ];
         for (count, what, remedy) in faults.into_iter().filter(|fault| fault.0 > 0) {
-            Diagnostic::new(format!("{} samples {what}", grouped(count))).help(remedy).print_as_warning();
+            terminal::warn(&Diagnostic::new(format!("{} samples {what}", grouped(count))).help(remedy));
         }
         self.measured = Measured {
             frames: measured.frames,

@@ -1,14 +1,14 @@
 //! Turns control messages into changes to the running graph, with the checks that a preset in the graph gets.
 
+use sdf_compiler::check::Change;
+use sdf_compiler::expand::{self, Expanded};
+use sdf_compiler::support::Diagnostic;
 use sdf_host::jack::Client;
 use sdf_host::osc::{Rejection, Status, Target};
 use sdf_host::{Monitor, Remote};
 use sdf_runtime::control::Command;
 
 use crate::control::{self, Tuning};
-use crate::diagnostic::Diagnostic;
-use crate::expand::Expanded;
-use crate::graph::Change;
 
 pub struct Controls<'a> {
     expanded: &'a Expanded,
@@ -21,7 +21,7 @@ pub struct Controls<'a> {
 
 impl<'a> Controls<'a> {
     pub fn new(expanded: &'a Expanded, client: &'a Client, monitor: Monitor, remote: Remote) -> Self {
-        let fingerprint = control::fingerprint(&expanded.graph, &expanded.designs);
+        let fingerprint = expand::fingerprint(&expanded.graph, &expanded.designs);
         Controls { expanded, client, monitor, remote, tuning: Tuning::new(expanded), fingerprint }
     }
 }

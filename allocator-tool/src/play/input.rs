@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
+use sdf_compiler::support::{Diagnostic, Result, grouped};
 use sdf_files::{Resampler, SoundReader};
 
 use super::pluck;
-use crate::diagnostic::{Diagnostic, Result, grouped};
+use crate::terminal;
 
 const CHUNK_FRAMES: usize = 1024;
 
@@ -31,16 +32,18 @@ impl Input {
         };
         let (name, from_rate, from_channels) = (path.display(), reader.sample_rate(), reader.channels());
         if from_rate != sample_rate {
-            eprintln!("note: {name}: resampled from {from_rate} Hz to the graph's {sample_rate} Hz");
+            terminal::note(format_args!("{name}: resampled from {from_rate} Hz to the graph's {sample_rate} Hz"));
         }
         match (from_channels, channels) {
             (from, to) if from == to || to == 0 => {}
-            (1, to) => eprintln!("note: {name}: its one channel is copied to the graph's {to}"),
-            (from, 1) => eprintln!("note: {name}: its {from} channels are averaged to the graph's one"),
-            (from, to) if from > to => eprintln!("note: {name}: the graph takes the first {to} of its {from} channels"),
-            (from, to) => {
-                eprintln!("note: {name}: its {from} channels are the first of the graph's {to}; the rest are silent")
+            (1, to) => terminal::note(format_args!("{name}: its one channel is copied to the graph's {to}")),
+            (from, 1) => terminal::note(format_args!("{name}: its {from} channels are averaged to the graph's one")),
+            (from, to) if from > to => {
+                terminal::note(format_args!("{name}: the graph takes the first {to} of its {from} channels"))
             }
+            (from, to) => terminal::note(format_args!(
+                "{name}: its {from} channels are the first of the graph's {to}; the rest are silent"
+            )),
         }
         let resampler = Resampler::new(from_rate, sample_rate, channels.max(1));
         let expected = reader.frames().map(|frames| resampler.output_frames(frames));
@@ -121,7 +124,7 @@ impl Stream {
             (reader.missing_frames(), "frames that its header promises are missing"),
         ];
         for (count, what) in faults.into_iter().filter(|&(count, _)| count > 0) {
-            Diagnostic::new(format!("{}: {} {what}", path.display(), grouped(count))).print_as_warning();
+            terminal::warn(&Diagnostic::new(format!("{}: {} {what}", path.display(), grouped(count))));
         }
     }
 }

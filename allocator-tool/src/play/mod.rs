@@ -6,15 +6,15 @@ mod trace;
 
 use std::path::{Path, PathBuf};
 
+use sdf_compiler::expand::Expanded;
+use sdf_compiler::support::{Diagnostic, Result};
 use sdf_files::{Bits, WavWriter};
 
 pub use input::Input;
 use input::Stream;
 pub use trace::Trace;
 
-use crate::diagnostic::{Diagnostic, Result};
-use crate::expand::Expanded;
-use crate::load;
+use crate::terminal;
 
 /// The longest tail that is played unasked.
 const MAX_TAIL_SECONDS: f64 = 10.0;
@@ -72,7 +72,7 @@ impl Session {
         if options.output.is_none() {
             std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
         }
-        sdf_files::refuse_to_overwrite(&path, load::files_of(&expanded.graph).iter().chain(&options.input))?;
+        sdf_files::refuse_to_overwrite(&path, expanded.graph.files().iter().chain(&options.input))?;
         let tail = options.tail.unwrap_or(expanded.tail_seconds.min(MAX_TAIL_SECONDS));
         Ok(Session {
             stream: input.stream(sample_rate, settings.inputs),
@@ -120,7 +120,7 @@ impl Session {
         self.stream.warn();
         let clipped = self.writer.clipped();
         self.writer.finish()?;
-        eprintln!("Wrote {}", self.path.display());
+        terminal::say(format_args!("Wrote {}", self.path.display()));
         Ok(clipped)
     }
 }

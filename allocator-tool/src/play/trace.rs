@@ -3,13 +3,14 @@
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
+use sdf_compiler::support::{Diagnostic, Result};
+use sdf_compiler::verify::Build;
 use sdf_design::network::Network;
 use sdf_files::WholeFile;
 use sdf_noc_sim::{TraceNames, TraceWriter};
 use sdf_soc::bench::Event;
 
-use crate::build::Build;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::terminal;
 
 pub struct Trace {
     writer: TraceWriter<BufWriter<WholeFile>>,
@@ -47,7 +48,7 @@ impl Trace {
     pub fn finish(self) -> Result<()> {
         let file = self.writer.finish().and_then(|buffered| Ok(buffered.into_inner()?));
         file.map_err(|error| Diagnostic::io("write", &self.path, &error))?.commit()?;
-        eprintln!("Wrote {}, which https://ui.perfetto.dev opens", self.path.display());
+        terminal::say(format_args!("Wrote {}, which https://ui.perfetto.dev opens", self.path.display()));
         Ok(())
     }
 }

@@ -1,0 +1,134 @@
+//! Tells the user why a graph has no schedule: the line, the sum, and what would make it fit.
+
+use sdf_scheduler::{MemoryKind, Problem, Refusal};
+
+use crate::check::Vertex;
+use crate::expand::Expanded;
+use crate::support::{Diagnostic, grouped};
+
+/// How many terms of a sum are named.
+const MOST_NAMED: usize = 8;
+
+struct Explainer<'a> {
+    expanded: &'a Expanded,
+    problem: &'a Problem,
+}
+
+pub fn explain(expanded: &Expanded, problem: &Problem, refusal: &Refusal) -> Diagnostic {
+    let it = Explainer { expanded, problem };
+    match *refusal {
+        Refusal::ActorTooHeavy { actor, needed, available } => it
+            .at(actor, format!("{} overloads any core: it needs {} cycles a frame, and a core has {}", it.name(actor), grouped(needed), grouped(available)))
+            .help("make it cheaper, run it on fewer channels or at a lower rate, or split it into several nodes"),
+        Refusal::CoreOverloaded { core, ref actors, needed, available } => {
+            let pin = actors.iter().find_map(|&actor| expanded.graph.nodes[expanded.network.actors[actor].node?].pin.as_ref());
+            let cause = format!("core {core} is overloaded: it needs {} cycles a frame, and has {}", grouped(needed), grouped(available));
+            pin.map_or_else(|| it.at(actors[0], cause.clone()), |(_, span)| expanded.graph.source.error(span, &cause))
+                .note(it.load(actors))
+                .help("move or remove a `pin`, or make a node cheaper")
+        }
+        Refusal::Overloaded { actor, needed, available } => it
+            .at(actor, format!("the cores are overloaded: the graph needs {} cycles a frame, and {} have {}", grouped(needed), problem.cores, grouped(available)))
+            .note(it.load(&(0..problem.actors.len()).collect::<Vec<_>>()))
+            .help(format!("save {} cycles a frame, or raise `cores`; above 4 is for the simulator only", grouped(needed.saturating_sub(available)))),
+        Refusal::NotFound { core, ref actors, needed, available } => it
+            .at(actors[0], format!("no way was found to share the nodes out: at best core {core} is overloaded, needing {} of its {} cycles a frame at its busiest", grouped(needed), grouped(available)))
+            .note(it.load(actors))
+            .note("a job is never interrupted, so a long one holds up the others on its core")
+            .help("raise `cores`, remove `pin` or `block`, give loops more initial frames, or make a node cheaper"),
+        Refusal::MemoryFull { kind, core, actor, needed, available } => it.memory_full(kind, core, actor, needed, available),
+        Refusal::LoopTooTight { ref actors, edge, needed, available, delay } => it.loop_too_tight(actors, edge, [needed, available], delay),
+        Refusal::PeriodTooLong { actor, period, limit } => expanded
+            .graph
+            .error_at_setting("block", expanded.network.actors[actor].node, format!("{} would run every {period} frames, and its limit is {limit}", it.name(actor)))
+            .help("use shorter blocks, or ones that divide each other"),
+        Refusal::ChannelTooSlow { actor, needed, available } => it
+            .at(actor, format!("the output of {} takes {} cycles to send, and the next is due in {}", it.name(actor), grouped(needed), grouped(available)))
+            .help("`pin` it to the same core as what it feeds, or lower its rate"),
+        _ => expanded.graph.error_at_setting("", None, refusal.to_string()).help("use fewer nodes, or shorter blocks"),
+    }
+}
+
+impl Explainer<'_> {
+    fn name(&self, actor: usize) -> String {
+        format!("`{}`", self.expanded.network.actors[actor].name)
+    }
+
+    fn at(&self, actor: usize, cause: String) -> Diagnostic {
+        self.expanded.graph.error_at_setting("", self.expanded.network.actors[actor].node, cause)
+    }
+
+    /// The largest terms of the actors' load.
+    fn load(&self, actors: &[usize]) -> String {
+        let per_frame = |actor: usize| {
+            let actor = &self.problem.actors[actor];
+            (actor.cost.of(1) + self.problem.machine.dispatch).div_ceil(actor.period)
+        };
+        let mut actors = actors.to_vec();
+        actors.sort_by_key(|&actor| std::cmp::Reverse(per_frame(actor)));
+        let (named, rest) = actors.split_at(actors.len().min(MOST_NAMED));
+        let mut terms: Vec<_> =
+            named.iter().map(|&actor| format!("{} {}", self.name(actor), grouped(per_frame(actor)))).collect();
+        if !rest.is_empty() {
+            terms.push(format!(
+                "{} others {}",
+                rest.len(),
+                grouped(rest.iter().map(|&actor| per_frame(actor)).sum::<u64>())
+            ));
+        }
+        format!("cycles a frame, before any saving from blocks: {}", terms.join(" + "))
+    }
+
+    fn memory_full(
+        &self,
+        kind: MemoryKind,
+        core: Option<usize>,
+        actor: usize,
+        needed: u64,
+        available: u64,
+    ) -> Diagnostic {
+        let (graph, network) = (&self.expanded.graph, &self.expanded.network);
+        let [needed, available] =
+            [needed, available].map(|amount| if kind == MemoryKind::Sram { 4 * amount } else { amount });
+        let place = core.map_or(String::new(), |core| format!(" on core {core}"));
+        let cause =
+            format!("out of memory: {kind}{place} needs {} bytes, and has {}", grouped(needed), grouped(available));
+        let longest = graph
+            .edges
+            .iter()
+            .max_by_key(|edge| edge.tokens)
+            .filter(|edge| kind != MemoryKind::Sram && 8 * edge.tokens as u64 >= needed / 2);
+        if let Some(edge) = longest {
+            let error = graph.source.error(&edge.span, cause).note("initial frames are kept in a core's scratchpad");
+            return error.help("use fewer, and a `Delay` node for the rest: that keeps its line in the SRAM");
+        }
+        let name = &network.actors[actor].name;
+        self.at(actor, cause).note(format!("`{name}` takes the most")).help(format!(
+            "save {} bytes: shorten a delay time or a response, or use fewer channels or nodes",
+            grouped(needed.saturating_sub(available))
+        ))
+    }
+
+    fn loop_too_tight(&self, actors: &[usize], edge: usize, cycles: [u64; 2], delay: u64) -> Diagnostic {
+        let (graph, network) = (&self.expanded.graph, &self.expanded.network);
+        let edge = self.problem.edges[edge];
+        let joins =
+            |end: Vertex, actor: usize| network.actors[actor].node.is_some_and(|node| end == Vertex::Node(node));
+        let written = graph.edges.iter().find(|own| joins(own.from.vertex, edge.from) && joins(own.to.vertex, edge.to));
+        let names: Vec<_> = actors.iter().map(|&actor| self.name(actor)).collect();
+        let [needed, available] = cycles.map(grouped);
+        let cause = format!(
+            "the loop through {} takes {needed} cycles, and its initial frames last {available}",
+            names.join(", ")
+        );
+        let Some(written) = written else {
+            return self.at(edge.to, cause).help(format!("give the loop {} more initial frames", delay - edge.delay));
+        };
+        let more = self.expanded.balance.rates(graph, written.from.vertex).1 * delay.saturating_sub(edge.delay);
+        let tokens = written.tokens as u64 + more.ceil().to_integer();
+        graph
+            .source
+            .error(&written.span, cause)
+            .help(format!("give this edge {tokens} initial frames: `-[{tokens}]->`"))
+    }
+}

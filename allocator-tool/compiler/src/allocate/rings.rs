@@ -1,0 +1,102 @@
+//! Sizes every ring so that no frame is overwritten before its last reader has finished.
+
+use std::collections::BTreeMap;
+
+use num_integer::Integer;
+use sdf_design::network::Network;
+use sdf_runtime::control::TICK_FRAMES;
+use sdf_soc::map::DATA_BASE;
+
+use crate::plan::{self, Cycles, Frames, Place, Plan, Port, Ring};
+
+/// What a ring's users ask of it.
+struct Need {
+    frames: u64,
+    unit: u64,
+    glide: bool,
+    sent: bool,
+}
+
+struct Sizer<'a> {
+    network: &'a Network,
+    plan: &'a Plan,
+    needs: BTreeMap<(usize, Port), Need>,
+}
+
+pub fn rings(network: &Network, plan: &Plan) -> Vec<Ring> {
+    let mut sizer = Sizer { network, plan, needs: BTreeMap::new() };
+    for (index, (actor, job)) in network.actors.iter().zip(&plan.jobs).enumerate() {
+        let end = job.start + job.window;
+        (0..actor.outputs.len()).for_each(|port| _ = sizer.need(job.core, Port { actor: index, port }));
+        for read in plan::reads(actor) {
+            let frames = sizer.frames_until(read.port, job.period, end) + read.delay as u64;
+            let need = sizer.need(job.core, read.port);
+            need.frames = need.frames.max(frames).max(read.frames as u64);
+        }
+        for read in actor.inputs.iter().filter_map(|input| plan::in_place(network, input)) {
+            let need = sizer.need(job.core, read.port);
+            need.unit = need.unit.lcm(&(read.frames as u64));
+        }
+        for port in plan::glide_ports(actor) {
+            let ticks = sizer.span(port, job.period, end).div_ceil(TICK_FRAMES as u64);
+            let need = sizer.need(job.core, port);
+            (need.frames, need.glide) = (need.frames.max(ticks), true);
+        }
+    }
+    for transfer in &plan.transfers {
+        let job = &plan.jobs[transfer.port.actor];
+        let frames = sizer.frames_until(transfer.port, job.period, job.start + job.window + transfer.bound);
+        // A transfer cannot wrap at either end.
+        for core in [transfer.to_core, job.core] {
+            let need = sizer.need(core, transfer.port);
+            need.unit = need.unit.lcm(&plan::frames_per_run(network, transfer.port, job.period));
+        }
+        let need = sizer.need(job.core, transfer.port);
+        (need.frames, need.sent) = (need.frames.max(frames), true);
+    }
+    sizer.finish()
+}
+
+impl Sizer<'_> {
+    fn need(&mut self, core: usize, port: Port) -> &mut Need {
+        let frames = plan::frames_per_run(self.network, port, self.plan.jobs[port.actor].period);
+        let unit = self.network.actors[port.actor].outputs[port.port].frames as u64;
+        self.needs.entry((core, port)).or_insert(Need { frames, unit, glide: false, sent: false })
+    }
+
+    /// The stretch of sound, in frames of the graph, that a port's ring must hold for a reader of this period whose
+    /// first run ends at `end`. The two meet at every multiple of the gcd of their periods, and the worst one counts.
+    fn span(&self, port: Port, period: Frames, end: Cycles) -> Frames {
+        let writer = &self.plan.jobs[port.actor];
+        let grain = writer.period.gcd(&period);
+        let lag = ((end - writer.start).max(0) as u64).div_ceil(self.plan.cycles(grain) as u64);
+        writer.period - grain + grain * lag
+    }
+
+    /// The same in the port's own frames.
+    fn frames_until(&self, port: Port, period: Frames, end: Cycles) -> u64 {
+        let own_period = self.plan.jobs[port.actor].period;
+        (self.span(port, period, end) * plan::frames_per_run(self.network, port, own_period)).div_ceil(own_period)
+    }
+
+    fn finish(self) -> Vec<Ring> {
+        let mut inboxes = BTreeMap::new();
+        let ring = |(&(core, port), need): (&(usize, Port), &Need)| {
+            let width = self.network.actors[port.actor].outputs[port.port].channels as u64;
+            let frames = if need.glide {
+                need.frames.next_power_of_two()
+            } else {
+                plan::ring_frames(need.frames, need.unit, width)
+            };
+            let mut ring =
+                Ring { port, core, frames, width, place: if need.sent { Place::Outbox } else { Place::Anywhere } };
+            if self.plan.jobs[port.actor].core != core {
+                let next = inboxes.entry(core).or_insert(u64::from(DATA_BASE));
+                ring.place = Place::Inbox(*next);
+                *next += ring.bytes();
+            }
+            ring
+        };
+        self.needs.iter().map(ring).collect()
+    }
+}

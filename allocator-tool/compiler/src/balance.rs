@@ -1,0 +1,71 @@
+//! Pass 3: solves the balance equations of the graph as written, and checks that it cannot deadlock.
+
+use num_rational::Ratio;
+use sdf_dataflow::Channel;
+
+use crate::check::{Graph, Vertex};
+use crate::support::{Diagnostic, Result};
+
+/// How often everything fires. Vertices are numbered as by [`Graph::index`].
+#[derive(Clone)]
+pub struct Balance {
+    /// The smallest repetition vector.
+    pub repetitions: Vec<u64>,
+    /// Frames of the graph's sample rate between firings.
+    pub periods: Vec<Ratio<u64>>,
+}
+
+impl Balance {
+    /// Frames at a vertex's inputs and at its outputs, for each frame of the graph.
+    pub fn rates(&self, graph: &Graph, vertex: Vertex) -> (Ratio<u64>, Ratio<u64>) {
+        let (rates, period) = (graph.rates(vertex), self.periods[graph.index(vertex)]);
+        (Ratio::from(rates.consumes as u64) / period, Ratio::from(rates.produces as u64) / period)
+    }
+}
+
+pub fn balance(graph: &Graph) -> Result<Balance> {
+    let dataflow = dataflow(graph, |_| None);
+    let explain = |error: sdf_dataflow::Error| {
+        let explanation = error.explain(&dataflow);
+        let edge = &graph.edges[explanation.channel.unwrap_or(0)];
+        graph.source.error(&edge.span, explanation.message).help(explanation.help)
+    };
+    let mut repetitions = dataflow.repetitions().map_err(explain)?;
+    let (input, output) = (graph.index(Vertex::In), graph.index(Vertex::Out));
+    if graph.edges.iter().all(|edge| edge.from.vertex != Vertex::In) {
+        repetitions[input] = repetitions[output];
+    }
+    if repetitions[input] != repetitions[output] {
+        return Err(unequal_ends(graph, Ratio::new(repetitions[output], repetitions[input])));
+    }
+    dataflow.liveness().map_err(explain)?;
+    let periods = repetitions.iter().map(|&count| Ratio::new(repetitions[output], count)).collect();
+    Ok(Balance { repetitions, periods })
+}
+
+/// The graph's vertices and edges, in the same order, with the execution times that are known.
+pub fn dataflow(graph: &Graph, time: impl Fn(Vertex) -> Option<u64>) -> sdf_dataflow::Graph {
+    let mut dataflow = sdf_dataflow::Graph::default();
+    graph.vertices().for_each(|vertex| _ = dataflow.add_actor(graph.name_of(vertex), time(vertex)));
+    for edge in &graph.edges {
+        dataflow.add_channel(Channel {
+            from: graph.index(edge.from.vertex),
+            to: graph.index(edge.to.vertex),
+            produce: graph.rates(edge.from.vertex).produces as u64,
+            consume: graph.rates(edge.to.vertex).consumes as u64,
+            tokens: edge.tokens as u64,
+        });
+    }
+    dataflow
+}
+
+fn unequal_ends(graph: &Graph, ratio: Ratio<u64>) -> Diagnostic {
+    let last = graph.edges.iter().find(|edge| edge.to.vertex == Vertex::Out).unwrap_or(&graph.edges[0]);
+    let steps = [("Upsample", *ratio.denom()), ("Downsample", *ratio.numer())];
+    let steps: Vec<_> =
+        steps.iter().filter(|step| step.1 > 1).map(|(name, factor)| format!("{name}(factor: {factor})")).collect();
+    graph
+        .source
+        .error(&last.span, format!("the rates do not balance: `out` gets {ratio} frames for each frame of `in`"))
+        .help(format!("both run at the sample rate: add {} before `out`", steps.join(" and ")))
+}

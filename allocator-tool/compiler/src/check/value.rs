@@ -1,0 +1,111 @@
+//! Reads values against what an effect's descriptor allows.
+
+use sdf_design::{Descriptor, Kind, Param, Range, Value, Values};
+
+use super::Catalogue;
+use crate::parse::{Literal, Name, Shape};
+use crate::support::{Result, Source, Span};
+
+pub struct ValueReader<'a> {
+    pub source: &'a Source,
+    pub catalogue: &'a Catalogue,
+}
+
+impl ValueReader<'_> {
+    /// A value for every parameter, from the `fields` at `span` and the defaults.
+    pub fn settings(&self, descriptor: &Descriptor, fields: &[(Name, Literal)], span: &Span) -> Result<Values> {
+        let mut values = Values::new();
+        for (name, literal) in fields {
+            let param = self.param(descriptor, name)?;
+            if !literal.is_none() {
+                values.insert(param.name.clone(), self.value(&param.name, &param.kind, literal)?);
+            }
+        }
+        for param in &descriptor.params {
+            if !values.contains_key(&param.name) {
+                let default = param.default.clone().ok_or_else(|| {
+                    self.source.error(span, format!("{} needs `{}`", descriptor.name, param.name)).help(format!(
+                        "add `{}:` with {}",
+                        param.name,
+                        describe_kind(&param.kind)
+                    ))
+                })?;
+                values.insert(param.name.clone(), default);
+            }
+        }
+        Ok(values)
+    }
+
+    pub fn param<'d>(&self, descriptor: &'d Descriptor, name: &Name) -> Result<&'d Param> {
+        descriptor.param(&name.text).ok_or_else(|| {
+            self.source
+                .error(&name.span, format!("{} has no parameter `{}`", descriptor.name, name.text))
+                .suggest(&name.text, descriptor.params.iter().map(|param| param.name.as_str()))
+        })
+    }
+
+    pub fn value(&self, param: &str, kind: &Kind, literal: &Literal) -> Result<Value> {
+        let each = |kinds: &mut dyn Iterator<Item = &Kind>, items: &[Literal]| {
+            items.iter().zip(kinds).map(|(item, kind)| self.value(param, kind, item)).collect::<Result<_>>()
+        };
+        Ok(match (kind, &literal.shape) {
+            (Kind::Number(range) | Kind::Whole(range), &Shape::Number(number)) => {
+                let whole = number.fract() == 0.0 && (!range.power_of_two || (number as u64).is_power_of_two());
+                if !(range.min..=range.max).contains(&number) || matches!(kind, Kind::Whole(_)) && !whole {
+                    let cause = format!("{number} is out of range for `{param}`");
+                    return Err(self.source.error(&literal.span, cause).help(format!("give {}", describe_kind(kind))));
+                }
+                Value::Number(number)
+            }
+            (Kind::Flag, &Shape::Flag(flag)) => Value::Flag(flag),
+            (Kind::Choice(choices), Shape::Text(text)) => self.choice(param, choices, text, &literal.span)?,
+            (Kind::Choice(choices), Shape::Record(Some(name), fields)) if fields.is_empty() => {
+                self.choice(param, choices, &name.text, &literal.span)?
+            }
+            (Kind::List(item), Shape::List(items)) => Value::List(each(&mut std::iter::repeat(&**item), items)?),
+            (Kind::Pair(kinds), Shape::List(items)) if items.len() == 2 => Value::List(each(&mut kinds.iter(), items)?),
+            (Kind::Settings(descriptor), Shape::Record(name, fields))
+                if name.as_ref().is_none_or(|name| name.text == descriptor.name) =>
+            {
+                if let Some((name, _)) = fields.iter().find(|(name, _)| name.text == "bypass") {
+                    let cause = format!("an entry of `{param}` cannot be bypassed by itself");
+                    return Err(self.source.error(&name.span, cause).help("remove the entry, or bypass the node"));
+                }
+                Value::Settings(descriptor.name.clone(), self.settings(descriptor, fields, &literal.span)?)
+            }
+            (Kind::Operation, Shape::Record(Some(name), fields)) => {
+                let operation = self.catalogue.find(self.source, name, true)?;
+                Value::Settings(name.text.clone(), self.settings(&operation.descriptor, fields, &literal.span)?)
+            }
+            (Kind::Response | Kind::TextFile, Shape::Text(path)) => Value::Path(path.clone()),
+            _ => return Err(literal.expected(self.source, &describe_kind(kind))),
+        })
+    }
+
+    fn choice(&self, param: &str, choices: &[String], name: &str, span: &Span) -> Result<Value> {
+        if choices.iter().any(|choice| choice == name) {
+            return Ok(Value::Choice(name.into()));
+        }
+        let cause = format!("`{param}` cannot be `{name}`");
+        Err(self.source.error(span, cause).suggest(name, choices.iter().map(String::as_str)))
+    }
+}
+
+/// What values a parameter takes, in words.
+pub fn describe_kind(kind: &Kind) -> String {
+    let span = |range: &Range| format!("{} to {} {}", range.min, range.max, range.unit).trim_end().to_owned();
+    match kind {
+        Kind::Number(range) => span(range),
+        Kind::Whole(range) if range.power_of_two => format!("a power of two, {}", span(range)),
+        Kind::Whole(range) => format!("a whole number, {}", span(range)),
+        Kind::Flag => "`true` or `false`".into(),
+        Kind::Choice(choices) => format!("one of `{}`", choices.join("`, `")),
+        Kind::List(item) => format!("a list, each {}", describe_kind(item)),
+        Kind::Pair(kinds) => format!("({}, {})", describe_kind(&kinds[0]), describe_kind(&kinds[1])),
+        Kind::Settings(descriptor) => format!("the settings of a `{}`", descriptor.name),
+        Kind::Response => "the path of a sound file or a text file of taps".into(),
+        Kind::TextFile => "the path of a text file".into(),
+        Kind::Operation => "a spectral operation, such as `Identity`".into(),
+        _ => "a value".into(),
+    }
+}

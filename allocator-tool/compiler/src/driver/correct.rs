@@ -1,0 +1,65 @@
+//! Plans again when the final code costs more than its probes did.
+
+use num_integer::Integer;
+use sdf_scheduler::{Memory, Problem, Schedule};
+
+use crate::allocate::allocate;
+use crate::expand::Expanded;
+use crate::plan::Plan;
+use crate::support::Result;
+use crate::verify::Violation;
+
+/// Raises the estimates that proved too low, and says whether there were any.
+pub fn correct(problem: &mut Problem, schedule: &Schedule, violations: &[Violation]) -> bool {
+    let before = problem.clone();
+    problem.reserved.resize(problem.cores, Memory::default());
+    let mut corrected = false;
+    for violation in violations {
+        match *violation {
+            Violation::Overrun { actor, by } => {
+                let (old, cost) = (&before.actors[actor], &mut problem.actors[actor].cost);
+                // In a block, what is missing is nearly always in its loop, and so grows with it.
+                let firings = schedule.jobs[actor].period / old.period;
+                let (each, rest) = if firings > 1 { (by as u64).div_rem(&firings) } else { (0, by as u64) };
+                cost.each = cost.each.max(old.cost.each + each);
+                cost.extra = cost.extra.max(old.cost.extra + rest);
+            }
+            Violation::MemoryFull { core, code, data } => {
+                // What the scheduler thought was free was not.
+                let estimate =
+                    schedule.cores.iter().find(|own| own.id == core).map_or(Memory::default(), |own| own.memory);
+                let (reserved, limit) = (&mut problem.reserved[core], problem.machine.memory);
+                reserved.code += if code > 0 { code + limit.code.saturating_sub(estimate.code) } else { 0 };
+                reserved.data += if data > 0 { data + limit.data.saturating_sub(estimate.data) } else { 0 };
+            }
+            Violation::BankFull { by, .. } => {
+                problem.machine.ring_bytes = before.machine.ring_bytes.saturating_sub(by.max(2048));
+            }
+            _ => continue,
+        }
+        corrected = true;
+    }
+    corrected
+}
+
+/// A plan for a corrected `problem`, whose answer was `last`.
+///
+/// A new mapping brings new code, and so new corrections. So actors stay on their cores unless moving them lowers the
+/// latency, and with `settle` they stay whenever they can.
+pub fn replan(expanded: &Expanded, problem: &mut Problem, last: &Schedule, settle: bool) -> Result<(Plan, Schedule)> {
+    let mut held = problem.clone();
+    for (actor, job) in held.actors.iter_mut().zip(&last.jobs) {
+        actor.pin = Some(job.core);
+    }
+    let Ok((plan, mut schedule)) = allocate(expanded, &mut held) else { return allocate(expanded, problem) };
+    if schedule.latency > last.latency
+        && !settle
+        && let Ok(moved) = allocate(expanded, problem)
+        && moved.0.latency < schedule.latency
+    {
+        return Ok(moved);
+    }
+    // The bound for the held actors says nothing of other mappings. Costs have only risen, so the last one still holds.
+    schedule.lower_bound = last.lower_bound;
+    Ok((plan, schedule))
+}

@@ -1,0 +1,162 @@
+//! Asks each effect for its design, at its own rate and width.
+
+use std::collections::BTreeMap;
+
+use num_traits::ToPrimitive;
+use sdf_design::expansion::{Expansion, Request};
+use sdf_design::network::{Actor, Code};
+use sdf_design::{Problem, Value};
+
+use super::ReadFile;
+use crate::balance::Balance;
+use crate::check::{Change, End, Graph, Vertex, beside};
+use crate::support::{Diagnostic, Result, Source};
+
+/// A node's design, with what is needed to design it again for other values.
+#[derive(Clone)]
+pub struct NodeDesign {
+    pub request: Request,
+    pub expansion: Expansion,
+    /// Its live words in the graph as written, and then in each preset.
+    pub presets: Vec<Vec<i32>>,
+}
+
+impl NodeDesign {
+    /// The node's live words once `changes` to it are made, in order, as commands carry them.
+    pub fn live_words(&self, graph: &Graph, node: usize, changes: &[Change]) -> Result<Vec<i32>> {
+        Ok(words(&self.changed(graph, node, changes)?))
+    }
+
+    fn changed(&self, graph: &Graph, node: usize, changes: &[Change]) -> Result<Expansion> {
+        let mine = || changes.iter().filter(|change| change.node == node);
+        let Some(last) = mine().next_back() else { return Ok(self.expansion.clone()) };
+        let mut request = self.request.clone();
+        request.values.extend(mine().map(|change| (change.param.clone(), change.value.clone())));
+        let name = &graph.nodes[node].name;
+        let expansion = graph.catalogue.design(&graph.nodes[node].effect, &request).map_err(|problem| {
+            let change = mine().rfind(|change| change.param == problem.param).unwrap_or(last);
+            change.source.error(&change.span, format!("`{name}`: {}", problem.cause)).help(problem.remedy)
+        })?;
+        if skeleton(&expansion) != skeleton(&self.expansion) {
+            return Err(last
+                .source
+                .error(&last.span, format!("`{name}` cannot take this value while running"))
+                .note(
+                    "it would change a size, a delay or a fixed coefficient that the firmware and its proof depend on",
+                )
+                .help("set it on the node, and build again; in your own effect, hold it in a live coefficient"));
+        }
+        Ok(expansion)
+    }
+}
+
+fn words(expansion: &Expansion) -> Vec<i32> {
+    expansion.parts.iter().filter_map(Actor::kernel).flat_map(|kernel| &kernel.live).map(|word| word.encoded).collect()
+}
+
+/// Everything in a design that must not change while running.
+fn skeleton(expansion: &Expansion) -> impl PartialEq {
+    let mut parts = expansion.parts.clone();
+    for part in &mut parts {
+        if let Code::Kernel(kernel) = &mut part.code {
+            kernel.live.iter_mut().for_each(|word| word.encoded = 0);
+        }
+    }
+    (parts, expansion.outputs.clone(), expansion.delay)
+}
+
+pub fn design_all(
+    graph: &Graph,
+    balance: &Balance,
+    order: &[Vertex],
+    sample_rate: u32,
+    read: &mut ReadFile,
+) -> Result<Vec<NodeDesign>> {
+    let mut designs = Vec::new();
+    for node in 0..graph.nodes.len() {
+        let request = request(graph, balance, node, sample_rate, read)?;
+        designs.push(NodeDesign { request, expansion: Expansion::default(), presets: Vec::new() });
+    }
+    // Widths only grow as they go round a loop, and are limited, so this ends.
+    let mut settled = false;
+    while !std::mem::replace(&mut settled, true) {
+        for &vertex in order {
+            let Vertex::Node(node) = vertex else { continue };
+            let mut widths = input_widths(graph, &designs, vertex, graph.nodes[node].effect.descriptor.inputs.len());
+            let design = &mut designs[node];
+            widths.iter_mut().zip(&design.request.widths).for_each(|(new, &old)| *new = old.max(*new));
+            if design.expansion.parts.is_empty() || widths != design.request.widths {
+                design.request.widths = widths;
+                let designed = graph.catalogue.design(&graph.nodes[node].effect, &design.request);
+                design.expansion = designed.map_err(|problem| explain(graph, node, problem))?;
+                settled = false;
+            }
+        }
+    }
+    for (node, design) in designs.iter_mut().enumerate() {
+        design.presets.push(words(&design.expansion));
+        for preset in &graph.presets {
+            let changed = design.changed(graph, node, &preset.changes)?;
+            design.expansion.tail_seconds = design.expansion.tail_seconds.max(changed.tail_seconds);
+            design.presets.push(words(&changed));
+        }
+    }
+    Ok(designs)
+}
+
+/// Channels that leave an output port; none while its node has no design yet.
+pub fn output_width(graph: &Graph, designs: &[NodeDesign], end: &End) -> usize {
+    match end.vertex {
+        Vertex::Node(node) => designs[node].expansion.outputs.get(end.port).map_or(0, Vec::len),
+        _ => graph.settings.inputs,
+    }
+}
+
+fn input_widths(graph: &Graph, designs: &[NodeDesign], vertex: Vertex, ports: usize) -> Vec<usize> {
+    let mut widths = vec![1; ports];
+    for edge in graph.edges.iter().filter(|edge| edge.to.vertex == vertex) {
+        let width = match (edge.from.channel, edge.to.channel) {
+            (_, Some(channel)) => channel + 1,
+            (Some(_), None) => 1,
+            (None, None) => output_width(graph, designs, &edge.from).min(crate::check::MAX_WIDTH),
+        };
+        widths[edge.to.port] = widths[edge.to.port].max(width);
+    }
+    widths
+}
+
+fn request(graph: &Graph, balance: &Balance, index: usize, sample_rate: u32, read: &mut ReadFile) -> Result<Request> {
+    let node = &graph.nodes[index];
+    let descriptor = &node.effect.descriptor;
+    let (input_rate, output_rate) = balance.rates(graph, Vertex::Node(index));
+    let rate = if descriptor.inputs.is_empty() { output_rate } else { input_rate };
+    let sample_rate = f64::from(sample_rate) * rate.to_f64().unwrap_or(1.0);
+    let mut values = node.values.clone();
+    for param in &descriptor.params {
+        if let Some(Value::Path(path)) = node.values.get(&param.name) {
+            let span = node.value_spans.get(&param.name).unwrap_or(&node.span);
+            let contents = read(&param.kind, &beside(&graph.source.path, path), sample_rate);
+            values.insert(param.name.clone(), contents.map_err(|error| error.at(&graph.source, span))?);
+        }
+    }
+    let changes = graph.presets.iter().flat_map(|preset| &preset.changes).filter(|change| change.node == index);
+    let mut largest = BTreeMap::new();
+    for (param, value) in node.values.iter().chain(changes.map(|change| (&change.param, &change.value))) {
+        if let Value::Number(number) = *value {
+            largest.entry(param.clone()).and_modify(|most: &mut f64| *most = most.max(number)).or_insert(number);
+        }
+    }
+    let (effect, platform) = (descriptor.name.clone(), graph.settings.platform);
+    Ok(Request { effect, values, largest, sample_rate, widths: Vec::new(), platform })
+}
+
+fn explain(graph: &Graph, index: usize, problem: Problem) -> Diagnostic {
+    let node = &graph.nodes[index];
+    let mut error = Diagnostic::new(format!("`{}`: {}", node.name, problem.cause));
+    if let (Some(line), Some(Value::Path(path))) = (problem.line, node.values.get(&problem.param))
+        && let Ok(file) = Source::read(&beside(&graph.source.path, path))
+    {
+        error = error.at(&file, &file.line(line));
+    }
+    error.at(&graph.source, node.value_spans.get(&problem.param).unwrap_or(&node.span)).help(problem.remedy)
+}

@@ -1,0 +1,28 @@
+//! Tells whether something that is running was made from this graph.
+
+use sdf_design::network::Actor;
+
+use super::NodeDesign;
+use crate::check::Graph;
+
+/// A hash of the graph's nodes, values, wiring and presets, and of the coefficients designed from them. It does not
+/// depend on comments, the file's place, or where nodes run.
+pub fn fingerprint(graph: &Graph, designs: &[NodeDesign]) -> u32 {
+    let nodes = graph.nodes.iter().zip(designs).map(|(node, design)| {
+        let kernels = design.expansion.parts.iter().filter_map(Actor::kernel);
+        let words: Vec<_> = kernels.map(|kernel| (&kernel.fixed, &kernel.table, &kernel.sram_contents)).collect();
+        (&node.name, &node.effect.descriptor.name, &node.values, &design.presets, words)
+    });
+    let edges = graph
+        .edges
+        .iter()
+        .map(|edge| ([edge.from, edge.to].map(|end| (graph.index(end.vertex), end.port, end.channel)), edge.tokens));
+    let presets = graph.presets.iter().map(|preset| {
+        let changes: Vec<_> = preset.changes.iter().map(|change| (change.node, &change.param, &change.value)).collect();
+        (&preset.name, changes)
+    });
+    let all = (Vec::from_iter(nodes), Vec::from_iter(edges), Vec::from_iter(presets));
+    // FNV-1a: the standard library's hasher may change between compilers.
+    let bytes = serde_json::to_vec(&all).expect("every map here has text for keys");
+    bytes.iter().fold(0x811c_9dc5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}

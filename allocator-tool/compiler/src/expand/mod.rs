@@ -1,0 +1,54 @@
+//! Pass 4: designs every node, and joins their parts into one network of plain actors.
+
+mod align;
+mod control;
+mod design;
+mod identity;
+mod join;
+mod live_params;
+
+use std::path::Path;
+
+use sdf_design::network::Network;
+use sdf_design::{Kind, Value};
+
+pub use design::NodeDesign;
+pub use identity::fingerprint;
+pub use live_params::LiveParams;
+
+use crate::balance::Balance;
+use crate::check::Graph;
+use crate::support::{Diagnostic, Result};
+
+/// Reads the file of a parameter of this kind, for a node at this rate.
+pub type ReadFile<'a> = dyn FnMut(&Kind, &Path, f64) -> Result<Value> + 'a;
+
+/// A graph with everything that does not depend on where it runs.
+#[derive(Clone)]
+pub struct Expanded {
+    pub graph: Graph,
+    pub balance: Balance,
+    /// One for each node.
+    pub designs: Vec<NodeDesign>,
+    pub network: Network,
+    /// How long the output goes on after the input; infinite if a feedback loop hides that.
+    pub tail_seconds: f64,
+}
+
+pub fn expand(graph: Graph, balance: Balance, sample_rate: u32, read: &mut ReadFile) -> Result<Expanded> {
+    let order = align::firing_order(&graph);
+    let designs = design::design_all(&graph, &balance, &order, sample_rate, read)?;
+    let alignment = align::align(&graph, &balance, &order, &designs, sample_rate);
+    let mut network = join::join(&graph, &balance, &order, &designs, &alignment, sample_rate)?;
+    control::add_glides(&graph, &designs, &alignment, &mut network);
+    Ok(Expanded { graph, balance, designs, network, tail_seconds: alignment.tail_seconds })
+}
+
+impl Expanded {
+    /// What the effects warned of.
+    pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        self.designs.iter().enumerate().flat_map(move |(node, design)| {
+            design.expansion.warnings.iter().map(move |warning| self.graph.error_at_node(node, "", warning))
+        })
+    }
+}

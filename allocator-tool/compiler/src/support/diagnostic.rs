@@ -1,0 +1,141 @@
+//! Errors and warnings as the user sees them: where, what, and what to do.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+/// Byte offsets in a [`Source`].
+pub type Span = Range<usize>;
+
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
+/// A text that the user wrote.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub path: PathBuf,
+    pub text: Arc<str>,
+}
+
+impl Source {
+    pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
+        Source { path: path.into(), text: text.into() }
+    }
+
+    pub fn read(path: &Path) -> Result<Source> {
+        Ok(Source::new(path, &sdf_files::read_text(path)?))
+    }
+
+    /// An error at `span`.
+    pub fn error(&self, span: &Span, cause: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(cause).at(self, span)
+    }
+
+    /// The span of a line without its indent. The first line is 1.
+    pub fn line(&self, number: usize) -> Span {
+        let start: usize = self.text.split_inclusive('\n').take(number.saturating_sub(1)).map(str::len).sum();
+        let line = self.text[start..].lines().next().unwrap_or_default();
+        let first = start + line.len() - line.trim_start().len();
+        first..first + line.trim().len()
+    }
+}
+
+/// Whether a message stops the work.
+#[derive(Clone, Copy)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// Why something was refused, or is in doubt.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub cause: String,
+    places: Vec<(Source, Span)>,
+    /// Lines that follow: whether each is a remedy, and its text.
+    footers: Vec<(bool, String)>,
+}
+
+impl Diagnostic {
+    pub fn new(cause: impl Into<String>) -> Diagnostic {
+        Diagnostic { cause: cause.into(), places: Vec::new(), footers: Vec::new() }
+    }
+
+    /// A failure to read or write `path`.
+    pub fn io(doing: &str, path: &Path, error: &std::io::Error) -> Diagnostic {
+        Diagnostic::new(format!("cannot {doing} {}: {error}", path.display()))
+            .help("check the path, its permissions and the free space")
+    }
+
+    /// Points at a place, after any that it already points at.
+    pub fn at(mut self, source: &Source, span: &Span) -> Diagnostic {
+        self.places.push((source.clone(), span.clone()));
+        self
+    }
+
+    /// Adds a remedy.
+    pub fn help(mut self, remedy: impl Into<String>) -> Diagnostic {
+        self.footers.push((true, remedy.into()));
+        self
+    }
+
+    /// Adds a fact, such as a sum.
+    pub fn note(mut self, fact: impl Into<String>) -> Diagnostic {
+        self.footers.push((false, fact.into()));
+        self
+    }
+
+    /// Adds the remedy for an unknown `name`: the nearest of `known`, or else all of them.
+    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+        const MOST_LISTED: usize = 40;
+        let known: Vec<_> = known.into_iter().collect();
+        let likeness = |other: &&str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
+        let nearest = known.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        match nearest {
+            None => self.help("there are none to choose from: remove it"),
+            Some(nearest) if likeness(&nearest) > 0.8 => self.help(format!("did you mean `{nearest}`?")),
+            Some(_) => self.help(format!("choose from: {}", known[..known.len().min(MOST_LISTED)].join(", "))),
+        }
+    }
+
+    /// The message with its lines of source, in colour.
+    pub fn render(&self, severity: Severity) -> String {
+        let level = match severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let mut group = Group::with_title(level.primary_title(&self.cause));
+        for (source, span) in &self.places {
+            // One line is enough to find a node that fills many.
+            let end = source.text[span.clone()].find('\n').map_or(span.end, |length| span.start + length);
+            let snippet = Snippet::source(&*source.text).path(source.path.to_string_lossy());
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(span.start..end)));
+        }
+        for (remedy, text) in &self.footers {
+            group = group.element(if *remedy { Level::HELP } else { Level::NOTE }.message(text));
+        }
+        Renderer::styled().render(&[group])
+    }
+
+    /// What `--json` prints in place of a result.
+    pub fn to_json(&self) -> serde_json::Value {
+        let place = self.places.first();
+        let texts = |wanted| self.footers.iter().filter(move |(remedy, _)| *remedy == wanted).map(|(_, text)| text);
+        serde_json::json!({"error": {
+            "message": self.cause,
+            "file": place.map(|(source, _)| source.path.to_string_lossy()),
+            "line": place.map(|(source, span)| source.text[..span.start].matches('\n').count() + 1),
+            "notes": texts(false).collect::<Vec<_>>(),
+            "help": texts(true).collect::<Vec<_>>(),
+        }})
+    }
+}
+
+impl From<sdf_files::Error> for Diagnostic {
+    fn from(error: sdf_files::Error) -> Diagnostic {
+        let line = error.line.map(|line| format!(":{line}")).unwrap_or_default();
+        let diagnostic = Diagnostic::new(format!("{}{line}: {}", error.path.display(), error.message));
+        error.help.iter().fold(diagnostic, Diagnostic::help)
+    }
+}

@@ -1,0 +1,144 @@
+//! Everything that runs a compiler: finding one, building our libraries with it once, and compiling generated code.
+
+mod cache;
+mod compiler;
+mod libraries;
+mod sysroot;
+mod user_file;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub use cache::{Cache, fingerprint, lock};
+use compiler::Compiler;
+pub use libraries::{OWN_CRATES, Target};
+pub use user_file::{UserFile, user_modules};
+
+use crate::support::{Diagnostic, Observer, Result};
+
+pub const TRIPLE: &str = "riscv32im-unknown-none-elf";
+
+/// How firmware is compiled. Rocket's pipeline is the nearest to ours that LLVM can schedule for, and scheduling once
+/// more after registers are allocated hides further latencies.
+pub const CODE_FLAGS: [&str; 5] = [
+    "-Copt-level=3",
+    "-Ctarget-cpu=rocket-rv32",
+    "-Ctarget-feature=+zba,+zbb,+zicond",
+    "-Cpanic=abort",
+    "-Cllvm-args=-enable-post-misched",
+];
+
+/// Lets a core that overflows link all the same, so that the verifier can say by how much.
+pub const LINK_FLAG: &str = "--no-check-sections";
+
+/// A crate of generated code. Its root is `main.rs`.
+pub struct Program<'a> {
+    pub main: String,
+    /// For firmware.
+    pub linker_script: String,
+    pub user_files: &'a [UserFile],
+}
+
+/// A compiler, with our libraries built for one target.
+pub struct Toolchain {
+    cache: Cache,
+    compiler: Compiler,
+    target: Target,
+    /// The arguments that find the libraries.
+    arguments: Vec<String>,
+    /// Changes whenever the compiler or the libraries do.
+    key: String,
+}
+
+impl Toolchain {
+    /// Finds the compiler, and builds the libraries if the cache lacks them.
+    pub fn new(target: Target, observer: &dyn Observer) -> Result<Toolchain> {
+        let cache = Cache::open()?;
+        let compiler = match Compiler::for_firmware(&cache, observer) {
+            Err(_) if target == Target::Native => Compiler::default_one()?,
+            found => found?,
+        };
+        let (key, arguments) = libraries::build(&cache, &compiler, target, observer)?;
+        Ok(Toolchain { cache, compiler, target, arguments, key })
+    }
+
+    pub fn cache(&self) -> &Cache {
+        &self.cache
+    }
+
+    /// A name for whatever follows from compiling `program`.
+    pub fn key(&self, program: &Program) -> String {
+        let users: Vec<_> = program.user_files.iter().map(|file| (&file.module, &file.source.text)).collect();
+        fingerprint(&(&self.key, &program.main, &program.linker_script, users))
+    }
+
+    /// Compiles firmware, and reads it.
+    pub fn elf(&self, program: &Program) -> Result<Vec<u8>> {
+        let path = self.compile(program)?;
+        std::fs::read(&path).map_err(|error| Diagnostic::io("read", &path, &error))
+    }
+
+    /// Compiles an ELF, or natively a shared library, unless the cache has it.
+    pub fn compile(&self, program: &Program) -> Result<PathBuf> {
+        let name = if self.target == Target::Core { "firmware.elf" } else { "effects.library" };
+        let folder = self.cache.folder(&format!("programs/{}", self.key(program)), |folder| {
+            cache::write(&folder.join("main.rs"), &program.main)?;
+            for file in program.user_files {
+                cache::write(&folder.join(file.relative_path()), &file.source.text)?;
+            }
+            let mut rustc = self.compiler.rustc(self.target, folder);
+            rustc.args(["main.rs", "-o", name]).args(&self.arguments);
+            if self.target == Target::Core {
+                cache::write(&folder.join("link.x"), &program.linker_script)?;
+                rustc
+                    .args(["--crate-name=firmware", "-Clink-arg=-Tlink.x", &format!("-Clink-arg={LINK_FLAG}")])
+                    .args(self.compiler.linker()?);
+            } else {
+                rustc.args(["--crate-name=user_effects", "--crate-type=cdylib", "-Copt-level=3"]);
+            }
+            run(&mut rustc, "the compiler failed").map_err(|error| blame_user(error, program.user_files))?;
+            Ok(())
+        })?;
+        Ok(folder.join(name))
+    }
+}
+
+/// A command that ran, and failed.
+struct Failure {
+    what: String,
+    log: String,
+}
+
+impl From<Failure> for Diagnostic {
+    fn from(failure: Failure) -> Diagnostic {
+        Diagnostic::new(failure.what).note(failure.log.trim_end())
+    }
+}
+
+/// Runs a command, and gives its standard output.
+fn run(command: &mut Command, what: &str) -> Result<String, Failure> {
+    let program = Path::new(command.get_program()).display().to_string();
+    match command.output() {
+        Ok(output) if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into()),
+        Ok(output) => Err(Failure { what: what.into(), log: String::from_utf8_lossy(&output.stderr).into() }),
+        Err(error) => Err(Failure { what: what.into(), log: format!("cannot run {program}: {error}") }),
+    }
+}
+
+/// The compiler saw copies of the user's files: name the originals.
+fn blame_user(mut failure: Failure, files: &[UserFile]) -> Diagnostic {
+    let mut first = None;
+    for file in files {
+        let copy = format!("{}:", file.relative_path());
+        if let Some((_, rest)) = failure.log.split_once(&copy) {
+            first = first.or(rest.split(':').next().and_then(|line| line.parse().ok()).map(|line| (file, line)));
+            failure.log = failure.log.replace(&copy, &format!("{}:", file.source.path.display()));
+        }
+    }
+    match first {
+        None => failure.into(),
+        Some((file, line)) => Diagnostic::from(Failure { what: "your effect does not compile".into(), ..failure })
+            .at(&file.source, &file.source.line(line))
+            .help("mend what the compiler names; only items marked `#[host]` may use `std`"),
+    }
+}
