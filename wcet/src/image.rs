@@ -7,6 +7,7 @@ use object::{Architecture, FileFlags, Object, ObjectKind, ObjectSection, ObjectS
 use sdf_soc::isa::Instruction;
 
 use crate::Cause;
+use crate::unwind::UnwindTables;
 
 /// The loaded sections and the symbols of an executable.
 pub(crate) struct Image {
@@ -15,6 +16,7 @@ pub(crate) struct Image {
     /// Symbols in code, by address. One address may have several.
     symbols: BTreeMap<u32, Vec<Symbol>>,
     pub global_pointer: Option<u32>,
+    pub unwind: UnwindTables,
 }
 
 struct Code {
@@ -46,7 +48,9 @@ impl Image {
         if matches!(file.flags(), FileFlags::Elf { e_flags, .. } if e_flags & EF_RISCV_RVC != 0) {
             return Err(bad("it uses compressed instructions"));
         }
-        let mut image = Image { code: vec![], constants: vec![], symbols: BTreeMap::new(), global_pointer: None };
+        let unwind = UnwindTables::read(&file);
+        let mut image =
+            Image { code: vec![], constants: vec![], symbols: BTreeMap::new(), global_pointer: None, unwind };
         for section in file.sections() {
             let SectionFlags::Elf { sh_flags } = section.flags() else { continue };
             let has = |flag: u32| sh_flags & u64::from(flag) != 0;

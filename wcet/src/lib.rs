@@ -16,23 +16,26 @@ mod domain;
 mod error;
 mod explore;
 mod image;
+mod location;
 mod machine;
 mod path;
 mod program;
 mod report;
 mod source;
 mod stretches;
+mod unwind;
 
 pub use error::{Cause, Error};
+pub use location::Location;
 pub use program::Program;
 pub use report::{Bound, Line, Point, StackFrame, Stretch, Stretches, WorstPath};
-pub use source::Location;
 
 /// What every bound takes for granted about the program.
 pub const ASSUMPTIONS: &[&str] = &[
     "The function is entered by a call, with sp a multiple of 16 and gp at __global_pointer$ if that is defined.",
     "No load or store traps, and nothing writes to code or to a read-only section.",
-    "The function's stack is written only through addresses computed from sp.",
-    "A store through an index or pointer that is not known exactly never hits a saved register.",
+    "The function's stack is reached only through addresses computed from sp, and none is rebuilt from parts.",
+    "A store through an index or pointer that is not known exactly never hits a saved register: a word that a \
+     function stores from ra or s0 to s11, and loads back only for a caller that follows the calling convention.",
     "The network does not write to the stack.",
 ];

@@ -1,6 +1,8 @@
 //! One value that stands for either of two, where paths meet or a select picks between them.
 
-use super::value::MAX_TERMS;
+use sdf_soc::map::DATA_BASE;
+
+use super::value::{MAX_TERMS, Term};
 use super::{Definition, Facts, Symbols, Test, Value};
 
 /// Merges the values of two paths, pair by pair.
@@ -31,7 +33,8 @@ impl<'a> Merger<'a> {
     /// Keeps the terms that both have, and makes one new symbol of the rest.
     fn merge_unequal(&mut self, pair: [&Value; 2]) -> Value {
         let shared = pair[0].terms().iter().filter(|term| pair[1].terms().contains(term)).take(MAX_TERMS - 1);
-        let shared = Value::from_terms(pair[0].offset, shared.copied());
+        let offset = if self.is_pinned_address(pair) { 0 } else { pair[0].offset };
+        let shared = Value::from_terms(offset, shared.copied());
         let rests = pair.map(|value| {
             let own = value.terms().iter().filter(|term| !shared.terms().contains(term));
             Value::from_terms(value.offset.wrapping_sub(shared.offset), own.copied())
@@ -48,6 +51,18 @@ impl<'a> Merger<'a> {
             }
         }
         merged
+    }
+
+    /// Whether either side may be an address in the stack that tests have confined to a narrow range. Measured from the
+    /// other side, it would pass for a small index.
+    fn is_pinned_address(&self, pair: [&Value; 2]) -> bool {
+        pair.iter().zip(self.sides).any(|(value, facts)| {
+            let is_address = |term: &Term| {
+                let range = facts.range(&term.symbol.into(), self.symbols);
+                range.is_narrow() && range.signed().1 >= DATA_BASE as i32
+            };
+            value.terms().iter().any(|term| term.symbol.is_from_stack() && is_address(term))
+        })
     }
 
     fn either(&mut self, rests: [Value; 2]) -> Value {

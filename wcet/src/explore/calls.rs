@@ -2,6 +2,7 @@
 
 use crate::domain::Value;
 use crate::image::Image;
+use crate::machine::Saves;
 use crate::{Cause, StackFrame};
 
 /// The explorer follows calls by calling itself, so this protects its own stack.
@@ -18,6 +19,9 @@ pub struct Call {
     pub return_address: Value,
     /// How deep the stack was at its entry.
     pub depth: u32,
+    /// What the caller had saved, if this call has a frame of its own and returns to that caller. Code that a compiler
+    /// has moved out of a function, as by `-msave-restore`, works in that function's frame.
+    pub caller_saves: Option<Saves>,
 }
 
 /// Refuses a call of `entry` from the end of `calls` if it is recursive or starts a panic.

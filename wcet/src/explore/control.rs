@@ -105,15 +105,15 @@ impl Explorer<'_> {
             let depth =
                 calls::check(&self.calls, entry, self.machine.image).and_then(|()| self.machine.stack_depth(&state));
             let depth = depth.map_err(|cause| self.fault(cause, address, state.last_branch))?;
-            // Code that a compiler has moved out of a function works in that function's frame, and saves nothing anew.
-            if link == RA || !links && depth == caller.depth {
-                state.enter_function();
+            let caller_saves = (link == RA).then_some(state.saves);
+            if link == RA || !links && depth == self.frame_depth() {
+                state.saves.enter_function();
             }
             let return_address = if links { (address + 4).into() } else { caller.return_address };
             let longest_loop = self.longest_loop(agenda);
             let outside = std::mem::replace(&mut self.longest_loop, longest_loop);
-            let returned =
-                self.call(Call { entry, site: Some(address), is_tail: !links, return_address, depth }, &state)?;
+            let call = Call { entry, site: Some(address), is_tail: !links, return_address, depth, caller_saves };
+            let returned = self.call(call, &state)?;
             self.longest_loop = outside;
             match returned {
                 Some(state) if links => self.go(agenda, position, address + 4, state),

@@ -4,6 +4,7 @@ mod agenda;
 mod calls;
 mod cases;
 mod control;
+mod frames;
 mod graph;
 mod loops;
 
@@ -90,9 +91,16 @@ impl<'a> Explorer<'a> {
 
     /// Runs the function at `entry`, and gives the paths that return from it.
     pub fn start(&mut self, entry: u32) -> Outcome<Option<Box<State>>> {
-        let call = Call { entry, site: None, is_tail: false, return_address: Symbol::RETURN.into(), depth: 0 };
+        let call = Call {
+            entry,
+            site: None,
+            is_tail: false,
+            return_address: Symbol::RETURN.into(),
+            depth: 0,
+            caller_saves: None,
+        };
         self.attempt(&[], &Invariant::at_entry(self.machine.image.global_pointer), |this, mut state| {
-            state.enter_function();
+            state.saves.enter_function();
             (this.deepest, this.stack_top) = Default::default();
             this.call(call, &state)
         })
@@ -129,6 +137,7 @@ impl<'a> Explorer<'a> {
                 state = returned;
             }
             self.calls.pop();
+            self.return_from(&call, &mut state);
             (address, is_returning) = (call.site.unwrap_or(address), call.is_tail);
         }
         Ok(Some(state))
@@ -136,8 +145,11 @@ impl<'a> Explorer<'a> {
 
     fn call(&mut self, call: Call, state: &State) -> Outcome<Option<Box<State>>> {
         self.calls.push(call);
-        let returned = self.run(None, state)?;
+        let mut returned = self.run(None, state)?;
         self.calls.pop();
+        if let Some(state) = &mut returned {
+            self.return_from(&call, state);
+        }
         Ok(returned)
     }
 
@@ -193,6 +205,9 @@ impl<'a> Explorer<'a> {
             state.prune_facts();
             let fetched = self.machine.image.fetch(address);
             let instruction = fetched.map_err(|cause| self.fault(cause, address, state.last_branch))?;
+            if state.saves.has_doubts() {
+                self.settle_doubts(&mut state, instruction);
+            }
             match instruction {
                 I::Branch { .. } | I::Jal { .. } | I::Jalr { .. } | I::Wait { .. } | I::Fence | I::Halt => {
                     return self.end_block(agenda, position, instruction, state);

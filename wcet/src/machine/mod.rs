@@ -1,11 +1,14 @@
 //! One path through the program: its registers, stack and clock, and what each instruction does to them.
 
 mod clock;
+mod exposure;
+mod saves;
 mod stack;
 mod state;
 mod step;
 
 pub use clock::Clock;
+pub use saves::{PRESERVED, Saves};
 pub use state::{Invariant, State};
 pub use step::Machine;
 

@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use super::saves::Save;
 use crate::domain::{Merger, Value};
 
 const PAGE_BYTES: i32 = 64;
@@ -14,8 +15,8 @@ pub struct Cell {
     /// A multiple of `bytes`.
     pub offset: i32,
     pub bytes: u8,
-    /// Whether it holds a register saved for the caller, which no array includes.
-    pub saved: bool,
+    /// Set if it may hold a register saved for the caller, which no array includes.
+    pub save: Option<Save>,
     /// The whole register that was stored: only its low `bytes` bytes are in memory.
     pub value: Value,
 }
@@ -46,13 +47,29 @@ impl Cell {
         self.offset <= last && first < self.offset + i32::from(self.bytes)
     }
 
+    fn is_doubtful(&self) -> bool {
+        self.save.is_some_and(|save| save.is_doubtful)
+    }
+
+    /// The cell that stands for this and its `twin` on another path, if `values` has one value for both.
+    fn combined(&self, twin: &Cell, values: impl FnOnce(&Value, &Value) -> Option<Value>) -> Option<Cell> {
+        let is_doubtful = self.is_doubtful() || twin.is_doubtful();
+        let save = match (self.save, twin.save) {
+            (Some(mine), Some(theirs)) if mine.register == theirs.register => Some(Save { is_doubtful, ..mine }),
+            _ if is_doubtful => return None,
+            _ => None,
+        };
+        Some(Cell { save, value: values(&self.value, &twin.value)?, ..*self })
+    }
+
     /// A cell for each byte of a constant.
     fn known_bytes(&self) -> impl Iterator<Item = Cell> + use<> {
-        let bytes = self.value.constant().into_iter().flat_map(u32::to_le_bytes).take(self.bytes.into());
+        let constant = self.value.constant().filter(|_| !self.is_doubtful());
+        let bytes = constant.into_iter().flat_map(u32::to_le_bytes).take(self.bytes.into());
         bytes.zip(self.offset..).map(|(byte, offset)| Cell {
             offset,
             bytes: 1,
-            saved: false,
+            save: None,
             value: u32::from(byte).into(),
         })
     }
@@ -85,13 +102,19 @@ impl Stack {
     pub fn load(&self, offset: i32, bytes: u8) -> Option<Value> {
         let cells = &self.pages.get(page_of(offset))?.cells;
         if let Some(cell) = cells.iter().find(|cell| cell.offset == offset && cell.bytes >= bytes) {
-            return Some(cell.value);
+            return (!cell.is_doubtful()).then_some(cell.value);
         }
         let word = (offset..offset + i32::from(bytes)).rev().try_fold(0, |word, at| {
             let cell = cells.iter().find(|cell| cell.overlaps(at, at))?;
             Some(word << 8 | cell.known_bytes().find(|byte| byte.offset == at)?.value.offset)
         });
         word.map(Value::from)
+    }
+
+    /// The mark and the value of the word at `offset`, if it may be a save.
+    pub fn save_at(&self, offset: i32) -> Option<(Save, Value)> {
+        let cell = self.pages.get(page_of(offset))?.cells.iter().find(|cell| cell.offset == offset)?;
+        Some((cell.save?, cell.value))
     }
 
     /// Whether any byte from `first` to `last` may have been computed from `sp`.
@@ -103,10 +126,18 @@ impl Stack {
         })
     }
 
-    /// Allows for a store somewhere from `first` to `last`.
+    /// Allows for a store somewhere from `first` to `last`: data there is forgotten, and saves become doubtful.
     pub fn blur(&mut self, first: i32, last: i32) {
         for page in self.pages.iter_mut().take(page_of(first) + 1).skip(page_of(last)) {
-            retain(page, |cell| cell.saved || !cell.overlaps(first, last));
+            let is_changed = |cell: &Cell| cell.overlaps(first, last) && !cell.is_doubtful();
+            if !page.cells.iter().any(is_changed) {
+                continue;
+            }
+            let cells = &mut Rc::make_mut(page).cells;
+            cells.retain(|cell| cell.save.is_some() || !is_changed(cell));
+            for cell in cells.iter_mut().filter(|cell| is_changed(cell)) {
+                cell.save = cell.save.map(|save| Save { is_doubtful: true, ..save });
+            }
         }
     }
 
@@ -152,8 +183,8 @@ impl Stack {
             mine.from_stack |= theirs.from_stack;
             mine.cells.retain_mut(|cell| {
                 let twin = theirs.cells.iter().find(|twin| (twin.offset, twin.bytes) == (cell.offset, cell.bytes));
-                let both = twin.and_then(|twin| Some((values(&cell.value, &twin.value)?, cell.saved && twin.saved)));
-                both.map(|both| (cell.value, cell.saved) = both).is_some()
+                let both = twin.and_then(|twin| cell.combined(twin, &mut values));
+                both.map(|both| *cell = both).is_some()
             });
         }
     }

@@ -3,12 +3,11 @@
 use sdf_soc::isa::Reg;
 
 use super::clock::Clock;
+use super::exposure::Exposure;
+use super::saves::Saves;
 use super::stack::Stack;
 use super::{GP, RA, SP};
 use crate::domain::{Facts, Merger, Range, Symbol, Symbols, Value};
-
-/// `ra` and `s0` to `s11`.
-const PRESERVED: u32 = 1 << RA | 0b11 << 8 | 0x3ff << 18;
 
 #[derive(Clone)]
 pub struct State {
@@ -16,10 +15,8 @@ pub struct State {
     pub facts: Facts,
     pub stack: Stack,
     pub clock: Clock,
-    /// A bit for each preserved register that this function has neither changed nor saved yet.
-    pub unsaved: u32,
-    /// Whether an address in the stack has been stored where it is not followed, so that any load may give it back.
-    pub escaped: bool,
+    pub saves: Saves,
+    pub exposure: Exposure,
     /// The last conditional branch, to blame when the compiler gives a shared panic no line.
     pub last_branch: Option<u32>,
     /// The end of the slowest path so far, in the trace.
@@ -32,7 +29,8 @@ pub struct Invariant {
     registers: [Lasting; 32],
     stack: Stack,
     clock: Clock,
-    escaped: bool,
+    saves: Saves,
+    exposure: Exposure,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +56,13 @@ impl Invariant {
         for (register, value) in known.into_iter().chain(global_pointer.map(|address| (GP, address.into()))) {
             registers[usize::from(register)] = Lasting::Known(value);
         }
-        Invariant { registers, stack: Stack::default(), clock: Clock::at_entry(), escaped: false }
+        Invariant {
+            registers,
+            stack: Stack::default(),
+            clock: Clock::at_entry(),
+            saves: Saves::default(),
+            exposure: Exposure::default(),
+        }
     }
 
     /// Weakens this to hold for `other` too, and says whether it changed.
@@ -70,7 +74,8 @@ impl Invariant {
         }
         self.stack.keep_equal(&other.stack);
         self.clock.merge(&other.clock);
-        self.escaped |= other.escaped;
+        self.saves.merge(other.saves);
+        self.exposure.merge(other.exposure);
         *self != before
     }
 
@@ -79,9 +84,16 @@ impl Invariant {
             Lasting::Known(value) => value,
             Lasting::Unknown { from_stack } => symbols.fresh(Range::ANY, from_stack),
         });
-        let (stack, clock, escaped) = (self.stack.clone(), self.clock.clone(), self.escaped);
-        let facts = Facts::default();
-        Box::new(State { registers, facts, stack, clock, unsaved: 0, escaped, last_branch: None, trace: None })
+        Box::new(State {
+            registers,
+            facts: Facts::default(),
+            stack: self.stack.clone(),
+            clock: self.clock.clone(),
+            saves: self.saves,
+            exposure: self.exposure,
+            last_branch: None,
+            trace: None,
+        })
     }
 }
 
@@ -95,16 +107,11 @@ impl State {
     pub fn set(&mut self, register: Reg, value: Value) {
         if register != 0 {
             self.registers[usize::from(register & 31)] = value;
-            self.unsaved &= !(1 << (register & 31));
+            self.saves.overwrite(register);
         }
     }
 
-    pub fn enter_function(&mut self) {
-        self.unsaved = PRESERVED;
-    }
-
     pub fn leave_function(&mut self) {
-        self.unsaved = 0;
         if let Some(offset) = self.get(SP).stack_offset().and_then(|offset| offset.constant()) {
             self.stack.release(offset as i32);
         }
@@ -124,8 +131,8 @@ impl State {
             (self.trace, self.last_branch) = (other.trace, other.last_branch);
         }
         self.clock.merge(&other.clock);
-        self.unsaved &= other.unsaved;
-        self.escaped |= other.escaped;
+        self.saves.merge(other.saves);
+        self.exposure.merge(other.exposure);
     }
 
     #[inline]
@@ -146,6 +153,6 @@ impl State {
         });
         let mut stack = self.stack.clone();
         stack.keep_lasting();
-        Invariant { registers, stack, clock, escaped: self.escaped }
+        Invariant { registers, stack, clock, saves: self.saves.lasting(), exposure: self.exposure }
     }
 }

@@ -7,7 +7,7 @@ use sdf_soc::isa::{Instruction, Op, Reg};
 use super::stack::Cell;
 use super::{SP, State};
 use crate::Cause;
-use crate::domain::{Alu, Definition, Range, Symbols, Value};
+use crate::domain::{Alu, Definition, Range, Symbol, Symbols, Value};
 use crate::image::Image;
 
 /// Far more than a scratchpad, and small enough to model.
@@ -42,31 +42,47 @@ impl<'a> Machine<'a> {
     #[inline]
     pub fn step(&mut self, state: &mut State, instruction: Instruction, address: u32) -> Result<u32, Cause> {
         use Instruction as I;
-        let mut apply = |op, a: Reg, b: Option<Reg>, imm: i32| {
-            let b = b.map_or(Value::from(imm as u32), |b| *state.get(b));
-            let a = &state.registers[usize::from(a & 31)];
-            Alu { facts: &mut state.facts, symbols: &mut self.symbols }.apply(op, a, &b)
-        };
         let result = match instruction {
             I::Lui { value, .. } => value.into(),
             I::Auipc { offset, .. } => address.wrapping_add(offset).into(),
-            I::Op { op, rs1, rs2, .. } => apply(op, rs1, Some(rs2), 0),
-            I::OpImm { op, rs1, imm, .. } => apply(op, rs1, None, imm),
-            I::Load { bytes, signed, rs1, offset, .. } => {
-                self.load(state, &state.get(rs1).offset_by(offset as u32), bytes, signed)?
+            I::Op { op, rs1, rs2, .. } => self.compute(state, op, rs1, *state.get(rs2)),
+            I::OpImm { op, rs1, imm, .. } => self.compute(state, op, rs1, Value::from(imm as u32)),
+            I::Load { bytes, signed, rd, rs1, offset } => {
+                let place = self.locate(state, &state.get(rs1).offset_by(offset as u32), bytes)?;
+                if bytes == 4 && restore(state, rd, &place) {
+                    return Ok(0);
+                }
+                self.load(state, place, bytes, signed)
             }
             I::Store { bytes, rs1, rs2, offset } => return self.store(state, rs1, offset, rs2, bytes),
-            I::SramLoad { .. } | I::IoRead { .. } => self.symbols.fresh(Range::ANY, state.escaped),
-            I::SramStore { rs2, .. } => {
-                state.escaped |= state.get(rs2).is_from_stack();
+            I::SramLoad { .. } | I::IoRead { .. } => self.symbols.fresh(Range::ANY, state.exposure.has_escaped()),
+            // What is sent from the stack may include addresses in it.
+            I::SramStore { rs2: source, .. } | I::IoWrite { rs2: source, .. } | I::Send { rs1: source, .. } => {
+                let value = *state.get(source);
+                state.exposure.note_escape(&value);
                 return Ok(0);
             }
             I::Jal { .. } | I::Jalr { .. } => address.wrapping_add(4).into(),
-            I::Branch { .. } | I::IoWrite { .. } | I::Send { .. } => return Ok(0),
+            I::Branch { .. } => return Ok(0),
             I::Fence | I::Wait { .. } | I::Mark { .. } | I::Halt => return Ok(0),
         };
         state.set(instruction.destination(), result);
         Ok(0)
+    }
+
+    /// Forgets each doubtful value that `instruction` is about to use, since a saved register is never used.
+    pub fn forget_doubtful_operands(&mut self, state: &mut State, instruction: Instruction) {
+        if let Instruction::Store { bytes, rs1, rs2, .. } = instruction
+            && may_save(state, rs1, rs2, bytes)
+        {
+            return;
+        }
+        for register in instruction.sources() {
+            if state.saves.is_doubtful(register) {
+                let from_stack = state.get(register).is_from_stack() || state.exposure.has_escaped();
+                state.set(register, self.symbols.fresh(Range::ANY, from_stack));
+            }
+        }
     }
 
     /// How far `sp` can be below its value at entry.
@@ -96,6 +112,17 @@ impl<'a> Machine<'a> {
         Some(targets)
     }
 
+    #[inline]
+    fn compute(&mut self, state: &mut State, op: Op, a: Reg, b: Value) -> Value {
+        let a = &state.registers[usize::from(a & 31)];
+        let result = Alu { facts: &mut state.facts, symbols: &mut self.symbols }.apply(op, a, &b);
+        if op != Op::Add && (a.mentions(Symbol::STACK) || b.mentions(Symbol::STACK)) {
+            let range = state.facts.range(&result, &self.symbols);
+            state.exposure.note_result(op, &result, range, &self.symbols);
+        }
+        result
+    }
+
     fn locate(&self, state: &mut State, address: &Value, bytes: u8) -> Result<Place, Cause> {
         let aligned = |at: u32| if at & u32::from(bytes - 1) == 0 { Ok(at) } else { Err(Cause::Trap) };
         if let Some(offset) = address.stack_offset() {
@@ -114,20 +141,18 @@ impl<'a> Machine<'a> {
             // The access does not trap, which shows that a walk from this pointer will not wrap.
             state.facts.restrict(address, Symbols::addresses(bytes.into()), &self.symbols);
         }
-        Ok(if self.symbols.may_point_to_stack(address) { Place::Among(i32::MIN, -1) } else { Place::Elsewhere(range) })
+        let may_reach_stack = state.exposure.may_reach_stack(address, &self.symbols);
+        Ok(if may_reach_stack { Place::Among(i32::MIN, -1) } else { Place::Elsewhere(range) })
     }
 
-    fn load(&mut self, state: &mut State, address: &Value, bytes: u8, signed: bool) -> Result<Value, Cause> {
-        let from_stack = match self.locate(state, address, bytes)? {
+    fn load(&mut self, state: &mut State, place: Place, bytes: u8, signed: bool) -> Value {
+        let from_stack = match place {
             Place::Slot(offset) => match state.stack.load(offset, bytes) {
-                Some(value) if bytes == 4 => return Ok(value),
+                Some(value) if bytes == 4 => return value,
                 Some(value) => {
+                    state.exposure.note_width(&value, bytes);
                     let (op, mask) = extension(bytes, signed);
-                    return Ok(Alu { facts: &mut state.facts, symbols: &mut self.symbols }.apply(
-                        op,
-                        &value,
-                        &mask.into(),
-                    ));
+                    return Alu { facts: &mut state.facts, symbols: &mut self.symbols }.apply(op, &value, &mask.into());
                 }
                 None => state.stack.may_hold_address(offset, offset),
             },
@@ -138,14 +163,14 @@ impl<'a> Machine<'a> {
                     if bytes == 4 {
                         self.symbols.define(&value, Definition::Table(addresses));
                     }
-                    return Ok(value);
+                    return value;
                 }
                 None => false,
             },
         };
         let count = 1i64 << (8 * bytes);
         let min = if signed && bytes < 4 { -count / 2 } else { 0 };
-        Ok(self.symbols.fresh(Range::between(min, min + count - 1), from_stack || state.escaped))
+        self.symbols.fresh(Range::between(min, min + count - 1), from_stack || state.exposure.has_escaped())
     }
 
     /// The range of a load, if all of its addresses are read-only.
@@ -164,19 +189,37 @@ impl<'a> Machine<'a> {
 
     fn store(&mut self, state: &mut State, base: Reg, offset: i32, source: Reg, bytes: u8) -> Result<u32, Cause> {
         let value = *state.get(source);
+        state.exposure.note_width(&value, bytes);
         match self.locate(state, &state.get(base).offset_by(offset as u32), bytes)? {
             Place::Slot(offset) => {
                 let depth = depth(offset)?;
-                let saved = base == SP && bytes == 4 && state.unsaved & 1 << source != 0;
-                state.unsaved &= !(1 << source);
-                state.stack.store(Cell { offset, bytes, saved, value });
+                let save = may_save(state, base, source, bytes).then(|| state.saves.save(source));
+                state.stack.store(Cell { offset, bytes, save, value });
                 return Ok(depth);
             }
             Place::Among(first, last) => state.stack.blur(first, last),
             Place::Elsewhere(_) => {}
         }
-        state.escaped |= value.is_from_stack();
+        state.exposure.note_escape(&value);
         Ok(0)
+    }
+}
+
+/// Whether a store of `source` may be what saves it for the caller.
+fn may_save(state: &State, base: Reg, source: Reg, bytes: u8) -> bool {
+    base == SP && bytes == 4 && state.saves.is_inherited(source)
+}
+
+/// Loads `register` from `place` if that may be its save, and says whether it did.
+fn restore(state: &mut State, register: Reg, place: &Place) -> bool {
+    let &Place::Slot(offset) = place else { return false };
+    match state.stack.save_at(offset) {
+        Some((save, value)) if state.saves.may_restore(save, register) => {
+            state.set(register, value);
+            state.saves.restore(save);
+            true
+        }
+        _ => false,
     }
 }
 

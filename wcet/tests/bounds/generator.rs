@@ -1,7 +1,8 @@
 //! Random assembly programs that always end: arithmetic, memory, branches, loops, jump tables and calls.
 //!
-//! `a0` to `a5` hold data, `t0` to `t2` are scratch, and each level of loop owns two saved registers. A frame is a
-//! 64-byte array, then a counter for each level, then the saved registers.
+//! `a0` to `a5` hold data, `t0` to `t2` are scratch, and each level of loop owns two saved registers. `s8` is saved
+//! too, and is also used as data. A frame is a 64-byte array, a counter for each level, a 32-byte array, and then the
+//! saved registers.
 
 use std::fmt::Write;
 
@@ -11,8 +12,9 @@ use crate::rig::word;
 
 const MAX_NESTING: usize = 3;
 const COUNTERS: usize = 64;
-const SAVED: [&str; 7] = ["s2", "s3", "s4", "s5", "s6", "s7", "ra"];
-const FRAME: usize = 112;
+const UPPER_ARRAY: usize = 80;
+const SAVED: [&str; 8] = ["s2", "s3", "s4", "s5", "s6", "s7", "s8", "ra"];
+const FRAME: usize = 144;
 const BINARY: &str = "add add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu sh1add sh2add \
                       sh3add andn orn xnor min minu max maxu rol ror czero.eqz czero.nez";
 const UNARY: &str = "mv mv neg not clz ctz cpop sext.b sext.h zext.h orc.b rev8 seqz snez";
@@ -28,6 +30,8 @@ pub struct Generator {
     labels: usize,
     /// How many functions are finished, and so can be called.
     functions: usize,
+    /// The word of an array in which the current function may put a preserved register.
+    busy_word: usize,
 }
 
 macro_rules! emit {
@@ -41,7 +45,8 @@ impl Generator {
     /// A few functions, the last of which is `name`.
     pub fn program(name: &str, seed: u64) -> String {
         let rng = Rng::with_seed(seed);
-        let mut this = Generator { rng, name: name.to_owned(), text: String::new(), labels: 0, functions: 0 };
+        let mut this =
+            Generator { rng, name: name.to_owned(), text: String::new(), labels: 0, functions: 0, busy_word: 0 };
         for _ in 0..this.rng.u8(..3) {
             this.function(&format!("{name}_{}", this.functions), 4);
         }
@@ -50,11 +55,18 @@ impl Generator {
     }
 
     fn function(&mut self, name: &str, length: usize) {
+        self.busy_word = self.rng.choice([0, UPPER_ARRAY + 24, UPPER_ARRAY + 28]).unwrap();
         emit!(self, "function {name}; addi sp, sp, -{FRAME}; sw a0, 0(sp)");
+        self.store_preserved_as_data();
         self.saved_registers("sw");
+        self.store_preserved_as_data();
+        emit!(self, "li s8, {}", self.rng.u8(..9));
         let end = self.label();
         self.block(length, 0, &end);
         emit!(self, "{end}:");
+        if self.rng.u8(..3) == 0 {
+            self.store_near_saves();
+        }
         self.saved_registers("lw");
         emit!(self, "addi sp, sp, {FRAME}");
         match self.callee().filter(|_| self.rng.u8(..4) == 0) {
@@ -67,6 +79,30 @@ impl Generator {
     fn saved_registers(&mut self, access: &str) {
         for (index, register) in SAVED.iter().enumerate() {
             emit!(self, "{access} {register}, {}(sp)", FRAME - 4 - 4 * index);
+        }
+    }
+
+    /// Sometimes puts a register that still holds the caller's value in an array.
+    fn store_preserved_as_data(&mut self) {
+        if self.rng.bool() {
+            emit!(self, "sw {}, {}(sp)", self.one_of("s8 s8 s8 s2 s3"), self.busy_word);
+        }
+    }
+
+    /// Stores through an index to a word that may have come from a preserved register, and perhaps reads that word.
+    fn store_near_saves(&mut self) {
+        let [data, index, result] = [(); 3].map(|()| self.register());
+        let slot = self.busy_word;
+        emit!(self, "andi t0, {index}, 4; add t0, t0, sp");
+        if self.rng.bool() {
+            // This adds zero, but the analyser must think that it can reach the saves above the upper array.
+            emit!(self, "xor t1, a0, a1; xor t2, a1, a0; sub t1, t1, t2; andi t1, t1, 56; add t0, t0, t1");
+        }
+        emit!(self, "{} {data}, {}(t0)", self.one_of("sw sw sh sb"), slot & !4);
+        match self.rng.u8(..4) {
+            0 => emit!(self, "lw s8, {slot}(sp); mv {result}, s8"),
+            1 => emit!(self, "mv {result}, s8"),
+            _ => emit!(self, "{} {result}, {slot}(sp)", self.one_of("lw lw lbu")),
         }
     }
 
@@ -98,7 +134,8 @@ impl Generator {
         for _ in 0..self.rng.usize(length / 2..=length) {
             match self.rng.u8(..if level < MAX_NESTING { 20 } else { 15 }) {
                 0..7 => self.arithmetic(),
-                7..13 => self.memory(),
+                7..12 => self.memory(),
+                12 => self.store_near_saves(),
                 13 => self.branch(exit),
                 14 => match self.callee().filter(|_| level < 2) {
                     Some(callee) => emit!(self, "call {callee}"),

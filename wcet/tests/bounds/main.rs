@@ -3,6 +3,7 @@
 mod c;
 mod executors;
 mod files;
+mod frames;
 mod generator;
 mod machine_code;
 mod random;

@@ -18,8 +18,9 @@ const MARKER: &str = "expected results";
 const DEEP: u32 = 2000;
 
 /// Calls the program. If `a0` to `a5` then equal the expected words, it traps or else goes deep into the stack.
+/// `s8` is zero in a real run too; knowing that gives the analyser something to be wrong about.
 fn probe(name: &str, traps: bool) -> String {
-    let mut text = format!("function probe_{name}; mv s11, ra; call {name}; mv ra, s11; la t0, expected\n");
+    let mut text = format!("function probe_{name}; li s8, 0; mv s11, ra; call {name}; mv ra, s11; la t0, expected\n");
     (0..6).for_each(|index| writeln!(text, "lw t1, {}(t0); bne a{index}, t1, 1f", 4 * index).unwrap());
     text + if traps { "ebreak" } else { "" } + &format!("; sw zero, -{DEEP}(sp); 1: ret\n")
 }

@@ -53,6 +53,7 @@ pub fn build(name: &str, source: &str, flags: &[&str]) -> Built {
          SECTIONS {{
              . = {stack_top};
              .rodata : {{ *(.rodata* .srodata*) }} :data
+             .eh_frame : {{ *(.eh_frame) }} :data
              .data : {{ __global_pointer$ = . + 0x800; *(.sdata* .data* .sbss* .bss*) }} :data
              .text {CODE_BASE} : {{ *(.start) *(.text*) }} :code
          }}"
@@ -67,7 +68,7 @@ pub fn build(name: &str, source: &str, flags: &[&str]) -> Built {
     let output = Command::new("riscv64-unknown-elf-gcc")
         .args(["-march=rv32im_zba_zbb", "-mabi=ilp32", "-g", "-nostdlib", "-ffreestanding", "-Tlink.ld"])
         .args(flags)
-        .args(["start.s", name, "-o", "test.elf"])
+        .args(["start.s", name, "-lgcc", "-o", "test.elf"])
         .current_dir(&folder)
         .output()
         .expect("riscv64-unknown-elf-gcc is needed: run scripts/setup.sh");
