@@ -35,7 +35,6 @@ pub const ASSUMPTIONS: &[&str] = &[
     "The function is entered by a call, with sp a multiple of 16 and gp at __global_pointer$ if that is defined.",
     "No load or store traps, and nothing writes to code or to a read-only section.",
     "The function's stack is reached only through addresses computed from sp, and none is rebuilt from parts.",
-    "A store through an index or pointer that is not known exactly never hits a saved register: a word that a \
-     function stores from ra or s0 to s11, and loads back only for a caller that follows the calling convention.",
+    "A store through an index or pointer that is not known exactly never hits a register saved for a caller.",
     "The network does not write to the stack.",
 ];
