@@ -6,25 +6,29 @@
 
 mod descriptor;
 mod effect;
+mod exchange;
 #[doc(hidden)]
 pub mod expansion;
+#[doc(hidden)]
+pub mod narrow;
 #[doc(hidden)]
 pub mod native;
 #[doc(hidden)]
 pub mod network;
 mod node;
-mod part;
 #[doc(hidden)]
 pub mod plugin;
+mod problem;
 mod signal;
-mod value;
 
-pub use descriptor::{Descriptor, Kind, Param, Range, Rates, Width};
-pub use effect::{Described, Designed, Effect, Problem};
-pub use node::{Node, Platform};
-pub use part::Part;
+pub use descriptor::{
+    Described, Descriptor, Kind, Operation, Param, Parameter, Range, Rates, Response, TextFile, Value, Values, Width,
+};
+pub use effect::Effect;
+pub use network::Platform;
+pub use node::{Node, Part};
+pub use problem::{Designed, Problem};
 pub use signal::Signal;
-pub use value::{Operation, Parameter, Response, TextFile, Value, Values};
 
 /// This crate's source files, which the tool compiles with users' effects.
 #[doc(hidden)]

@@ -3,8 +3,17 @@
 use num_rational::Ratio;
 use serde::{Deserialize, Serialize};
 
-use crate::Platform;
 use crate::native::KernelCode;
+
+/// Where a graph runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Platform {
+    /// On the softcore, or natively with the same result.
+    Board,
+    /// On a PC only.
+    Host,
+}
 
 /// A graph after expansion. Its rates balance and it cannot deadlock.
 #[derive(Clone, Debug)]

@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use serde::{Deserialize, Serialize};
 
 use crate::expansion::{Entry, Request};
+use crate::native::Panicked;
 use crate::{Descriptor, Problem, Values};
 
 /// The name of the library's function, a [`Serve`].
@@ -33,17 +34,18 @@ pub enum Question {
 /// `question` must be valid for its length, and `reply` must accept `context`.
 pub unsafe fn serve(entries: &[Entry], question: *const u8, length: usize, reply: Reply, context: *mut c_void) {
     // The tool reports a panic itself, from the answer.
-    std::panic::set_hook(Box::new(|panic| LAST_PANIC.set(panic.to_string().replace('\n', " "))));
+    Panicked::record_places();
     // SAFETY: as the caller promises.
     let question = unsafe { std::slice::from_raw_parts(question, length) };
     let answer = catch_unwind(AssertUnwindSafe(|| answer(entries, question)))
-        .unwrap_or_else(|_| serde_json::to_vec(&Err::<(), _>(Problem::in_design(LAST_PANIC.take()))))
+        .unwrap_or_else(|payload| {
+            let cause = Panicked::caught(&*payload).to_string();
+            serde_json::to_vec(&Err::<(), _>(Problem::in_design(cause)))
+        })
         .unwrap_or_default();
     // SAFETY: as the caller promises.
     unsafe { reply(context, answer.as_ptr(), answer.len()) }
 }
-
-thread_local!(static LAST_PANIC: std::cell::Cell<String> = const { std::cell::Cell::new(String::new()) });
 
 fn answer(entries: &[Entry], question: &[u8]) -> serde_json::Result<Vec<u8>> {
     match serde_json::from_slice(question)? {

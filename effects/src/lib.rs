@@ -7,6 +7,7 @@
 #[cfg(not(target_os = "none"))]
 use sdf_design::expansion::Entry;
 
+mod base;
 mod dsp;
 pub mod prelude;
 

@@ -64,7 +64,7 @@ pub fn pinned(value: i32) -> i32 {
 #[inline(always)]
 pub fn spend(cycles: u32) {
     #[cfg(target_os = "none")]
-    crate::firmware::tile::spin(cycles);
+    crate::tile::spin(cycles);
     #[cfg(not(target_os = "none"))]
     let _ = cycles;
 }

@@ -42,7 +42,7 @@ pub struct Io<'a> {
     pub channels: usize,
     /// Each input port's frames, channels interleaved. Ports that the kernel does not have are empty.
     pub inputs: [&'a [Sample]; MAX_PORTS],
-    /// The same for the output ports. They hold old samples until written.
+    /// The same for the output ports. In a user's kernel, a sample is silent until it is written.
     pub outputs: [&'a mut [Sample]; MAX_PORTS],
     /// The constants that the design gave it.
     pub table: &'a [i32],

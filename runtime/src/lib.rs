@@ -17,6 +17,8 @@ mod fixed;
 pub mod kernel;
 mod sample;
 mod sram;
+#[cfg(target_os = "none")]
+mod tile;
 
 pub use coefficients::{Coefficients, Curve, Exponential, Fraction, Gain, Linear, Switch, Word, Words};
 pub use fixed::{exp2, mul_high, mul_high_unsigned, opaque, pinned, spend, wrap};

@@ -23,12 +23,12 @@ impl Sram<'_> {
 
     #[inline(always)]
     fn get(&self, index: usize) -> i32 {
-        crate::firmware::tile::sram_load(self.range.0 + index)
+        crate::tile::sram_load(self.range.0 + index)
     }
 
     #[inline(always)]
     fn set(&mut self, index: usize, value: i32) {
-        crate::firmware::tile::sram_store(self.range.0 + index, value);
+        crate::tile::sram_store(self.range.0 + index, value);
     }
 }
 

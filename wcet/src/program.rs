@@ -45,6 +45,15 @@ impl Program {
         crate::stretches::stretches(&self.image, self.image.find(function)?).map_err(|fault| self.explain(*fault))
     }
 
+    /// Whether every call of `function` is sure to write each byte at `addresses`, and to read none before it has.
+    #[doc(hidden)]
+    pub fn overwrites(&self, function: &str, addresses: std::ops::Range<u32>) -> Result<bool, Error> {
+        let mut explorer = Explorer::new(&self.image, false);
+        explorer.watched = Some(addresses);
+        let returned = explorer.start(self.image.find(function)?).map_err(|fault| self.explain(*fault))?;
+        Ok(returned.and_then(|state| state.unwritten).is_some_and(|unwritten| unwritten.is_replaced()))
+    }
+
     /// Gives the bound, and the state at the end of the slowest path.
     fn explore(&self, function: &str, explorer: &mut Explorer) -> Result<(Bound, Box<State>), Error> {
         let entry = self.image.find(function)?;

@@ -1,12 +1,14 @@
 //! A kernel with its type erased: enough to name it in firmware, and to fire it natively.
 
 mod call;
+mod panic;
 
 use sdf_runtime::control::Glide;
 use sdf_runtime::{Curve, Kernel, MAX_PORTS, Sample, Word};
 use serde::{Deserialize, Serialize};
 
-use call::{Call, Entry, Raw, entry};
+use call::{Call, Entry, Raw, entry, keep_panic};
+pub use panic::Panicked;
 
 /// One kernel as its effect designed it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,6 +29,9 @@ pub struct KernelCode {
     pub sram: usize,
     /// What the first of those words hold at the start; the rest are zero.
     pub sram_contents: Vec<i32>,
+    /// Whether it may break the rules for a kernel, as a user's may. Its outputs are then silenced before each firing,
+    /// unless the machine code shows that it writes them all.
+    pub untrusted: bool,
     state_bytes: usize,
     /// The address of an [`Entry`] in this process. Libraries are never unloaded.
     entry: usize,
@@ -74,6 +79,7 @@ impl KernelCode {
             memory: 0,
             sram: 0,
             sram_contents: Vec::new(),
+            untrusted: false,
             state_bytes: size_of::<K::State>(),
             entry: entry::<K> as Entry as usize,
         }
@@ -84,10 +90,6 @@ impl KernelCode {
         self.state_bytes
     }
 }
-
-/// A kernel's code panicked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Panicked;
 
 /// A kernel with its own state, ready to fire natively.
 pub struct Instance {
@@ -117,6 +119,10 @@ impl Instance {
         inputs: &[&[Sample]],
         outputs: &mut [&mut [Sample]],
     ) -> Result<(), Panicked> {
+        if self.code.untrusted {
+            outputs.iter_mut().for_each(|port| port.fill(Sample::ZERO));
+        }
+        let mut panicked: Option<Panicked> = None;
         let mut call = Call {
             firings,
             channels: self.channels,
@@ -130,12 +136,14 @@ impl Instance {
             sram: Raw::of_mut(&mut self.sram),
             inputs: [Raw::of(&[]); MAX_PORTS],
             outputs: [Raw::of(&[]); MAX_PORTS],
+            on_panic: keep_panic,
+            context: (&raw mut panicked).cast(),
         };
         call.inputs.iter_mut().zip(inputs).for_each(|(raw, port)| *raw = Raw::of(port));
         call.outputs.iter_mut().zip(outputs).for_each(|(raw, port)| *raw = Raw::of_mut(port));
         // SAFETY: `entry` came from `KernelCode::new`, with the size that `state` has, and every slice is borrowed for
         // the length of the call.
-        let finished = unsafe { std::mem::transmute::<usize, Entry>(self.code.entry)(&call) };
-        if finished { Ok(()) } else { Err(Panicked) }
+        unsafe { std::mem::transmute::<usize, Entry>(self.code.entry)(&call) };
+        panicked.map_or(Ok(()), Err)
     }
 }

@@ -1,6 +1,6 @@
 //! Small fixed-point operations, and the host's conversions to their formats.
 
-use crate::prelude::*;
+use crate::base::*;
 
 /// Filters work on samples shifted down by this much, which leaves room for resonance.
 pub const INNER_SHIFT: u32 = 2;

@@ -1,6 +1,6 @@
 //! Smoothing for levels.
 
-use crate::prelude::*;
+use crate::base::*;
 
 /// Follows a value with a live time constant: it covers 63% of a step in that time.
 #[kernel]

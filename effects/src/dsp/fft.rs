@@ -5,7 +5,7 @@
 //!
 //! The roots are a binary tree with its top at index 1. One table serves every size up to its own.
 
-use crate::prelude::*;
+use crate::base::*;
 
 /// The real and the imaginary part.
 pub type Complex = [i32; 2];

@@ -1,6 +1,6 @@
 //! The state of a filter, kept to 64 bits.
 
-use crate::prelude::*;
+use crate::base::*;
 
 /// A running sum of products that carries what rounding drops over to the next frame.
 ///

@@ -1,6 +1,8 @@
 //! The low-frequency oscillator.
 
-use crate::prelude::*;
+#[host]
+use super::fixed_point;
+use crate::base::*;
 
 /// A sine oscillator with a live rate. It starts at zero, rising.
 ///

@@ -1,6 +1,9 @@
 //! A delay line that can be read between frames.
 
-use crate::prelude::*;
+#[host]
+use super::fixed_point;
+use super::lerp;
+use crate::base::*;
 
 /// A ring of recent frames, which takes over its kernel's `memory` or, if it is long, its `sram`.
 ///
@@ -64,6 +67,7 @@ impl DelayLine {
 
     /// Makes the kernel's first input the newest frame.
     #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), track_caller)]
     pub fn push(&self, head: &mut LineHead, io: &mut Io) {
         self.advance(head);
         for channel in 0..io.channels {
@@ -79,6 +83,7 @@ impl DelayLine {
 
     /// Sets one channel of the newest frame.
     #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), track_caller)]
     pub fn write(&self, head: &LineHead, io: &mut Io, channel: usize, sample: Sample) {
         let index = self.index(head.newest, io.channels, channel);
         if self.in_sram { io.sram.write(index, sample.raw()) } else { io.memory[index] = sample.raw() }
@@ -86,12 +91,14 @@ impl DelayLine {
 
     /// One channel as it was `delay` before the newest frame, interpolated linearly.
     #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), track_caller)]
     pub fn read(&self, head: &LineHead, io: &Io, channel: usize, delay: i32) -> Sample {
         let place = head.newest.wrapping_add((delay as u32) << (32 - Self::DELAY_BITS));
         lerp(self.at(io, place, channel), self.at(io, place.wrapping_add(self.frame()), channel), place << self.bits)
     }
 
     #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), track_caller)]
     fn at(&self, io: &Io, place: u32, channel: usize) -> Sample {
         let index = self.index(place, io.channels, channel);
         Sample::from_raw(if self.in_sram { io.sram.read(index) } else { io.memory[index] })
@@ -105,6 +112,7 @@ impl DelayLine {
 
     #[inline(always)]
     fn index(&self, place: u32, channels: usize, channel: usize) -> usize {
-        (place >> (32 - self.bits)) as usize * channels + channel
+        // In 32 bits, so that even an absurd channel gives the same word natively as on a core.
+        ((place >> (32 - self.bits)) * channels as u32 + channel as u32) as usize
     }
 }

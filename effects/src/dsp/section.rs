@@ -5,8 +5,12 @@
 //! With `g = tan(w / 2)` and `k = 1 / Q`, the coefficients are `g`, `g (g + k)` and `g^2`, each over `1 + g (g + k)`.
 
 use super::arithmetic::INNER_SHIFT;
+#[host]
+use super::fixed_point;
+#[host]
+use super::from_db;
 use super::{Integrator, Silence, from_inner, to_inner};
-use crate::prelude::*;
+use crate::base::*;
 
 /// Fraction bits of the weights that make the output.
 const WEIGHT_BITS: u32 = 22;

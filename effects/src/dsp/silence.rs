@@ -4,7 +4,7 @@
 //! spoil the slow tails of low filters. So a filter counts instead: once its input has been quiet for as long as the
 //! ideal filter needs to fall below the last bit, its state is cleared.
 
-use crate::prelude::*;
+use crate::base::*;
 
 /// Counts the frames for which a filter may still be ringing.
 #[state]

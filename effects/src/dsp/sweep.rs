@@ -1,6 +1,9 @@
 //! A filter coefficient that an oscillator sweeps.
 
-use crate::prelude::*;
+use super::Swing;
+#[host]
+use super::fixed_point;
+use crate::base::*;
 
 /// Moves a fraction between two live ends. Its square root is what follows the sine, so that a frequency spends about
 /// as long in each octave, at far less cost than an exponential.

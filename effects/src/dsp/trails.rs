@@ -1,6 +1,6 @@
 //! `mix` and `bypass` for effects whose sound should ring out.
 
-use crate::prelude::*;
+use crate::base::*;
 
 /// Bypasses an effect by closing its input, so that what is already inside is still heard.
 #[kernel]

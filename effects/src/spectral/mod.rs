@@ -9,7 +9,7 @@ pub mod stft;
 
 use sdf_runtime::Coefficients;
 
-use crate::prelude::*;
+use crate::base::*;
 
 /// One bin of a Hann-windowed spectrum. Its phase is that at the window's centre.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,14 @@
 //! The built-in spectral operations.
 
 #[host]
+use super::Spectral;
+#[host]
 use super::sliding_dft::SlidingDft;
-use crate::prelude::*;
+use super::{Bin, BinKernel};
+use crate::base::*;
+#[host]
+use crate::dsp::from_db;
+use crate::dsp::scale_towards_zero;
 
 /// On the host, a sliding DFT has floating-point code of its own for a gain by frequency and a gate.
 #[host]

@@ -9,8 +9,13 @@
 use sdf_design::{Operation, network::Float};
 
 use super::Rows;
+#[host]
+use super::Spectral;
+use super::{Bin, BinKernel};
+use crate::base::*;
 use crate::dsp::fft::{Complex, minus};
-use crate::prelude::*;
+#[host]
+use crate::dsp::fixed_point;
 
 /// The most pairs in one part: nearly a whole core with a `Gate`. By Parseval's theorem, their sum fits a word.
 #[host]

@@ -7,8 +7,13 @@
 use sdf_design::Operation;
 
 use super::Rows;
+#[host]
+use super::Spectral;
+use super::{Bin, BinKernel};
+use crate::base::*;
 use crate::dsp::fft::{self, Complex};
-use crate::prelude::*;
+#[host]
+use crate::dsp::fixed_point;
 
 /// Hops in a frame.
 const OVERLAP: usize = 4;

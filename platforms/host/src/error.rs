@@ -3,6 +3,9 @@
 use std::io;
 use std::net::SocketAddr;
 
+/// The shortest secret.
+pub const MIN_SECRET_BYTES: usize = 8;
+
 /// A reason to stop.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -22,7 +25,7 @@ pub enum Error {
     JackdStopped { log: String },
     #[error("{0} can be reached from other machines, so it needs a secret")]
     SecretNeeded(SocketAddr),
-    #[error("the secret has fewer than {} bytes", crate::osc::MIN_SECRET_BYTES)]
+    #[error("the secret has fewer than {MIN_SECRET_BYTES} bytes")]
     ShortSecret,
     #[error("no answer from {0}")]
     NoAnswer(SocketAddr),

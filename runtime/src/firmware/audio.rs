@@ -3,7 +3,7 @@
 use sdf_macros::kernel;
 use sdf_soc::map::register;
 
-use super::tile;
+use crate::tile;
 use crate::{Io, Kernel, Sample};
 
 /// Reads one frame from the audio interface.

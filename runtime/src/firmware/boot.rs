@@ -2,8 +2,8 @@
 
 use sdf_soc::map::{custom, register};
 
-use super::tile;
 use crate::BOOT_TAG;
+use crate::tile;
 
 // Every core reads the counter in its first cycle, so all agree on when reset was. The linker script pads sections to whole
 // turns of the clearing loop.

@@ -5,7 +5,6 @@ mod audio;
 mod boot;
 mod executor;
 mod ring;
-pub(crate) mod tile;
 
 pub use core::mem::MaybeUninit;
 

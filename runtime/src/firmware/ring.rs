@@ -124,7 +124,7 @@ impl<const FRAMES: usize, const WIDTH: usize> Tap<FRAMES, WIDTH> {
     ) {
         let to = far_address + cursor.step(far_frames, count, self.frames, 0) * size_of::<[Sample; WIDTH]>();
         // SAFETY: as the caller promises.
-        unsafe { super::tile::send::<CHANNEL>(self.ring.add(self.first).cast(), to) }
+        unsafe { crate::tile::send::<CHANNEL>(self.ring.add(self.first).cast(), to) }
     }
 }
 

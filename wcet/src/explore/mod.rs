@@ -17,7 +17,7 @@ use self::graph::{Graphs, Stop};
 use crate::Cause;
 use crate::domain::{Symbol, Symbols};
 use crate::image::Image;
-use crate::machine::{Invariant, Machine, SP, State};
+use crate::machine::{Invariant, Machine, SP, State, Unwritten};
 use crate::path::Trace;
 
 /// The most work for one function or stretch, in units of one plain instruction. It limits both time and memory.
@@ -69,6 +69,8 @@ pub struct Explorer<'a> {
     pub deepest: Deepest,
     pub stack_top: Option<u32>,
     pub trace: Option<Trace>,
+    /// The addresses of an object whose bytes each path keeps track of.
+    pub watched: Option<std::ops::Range<u32>>,
 }
 
 impl<'a> Explorer<'a> {
@@ -86,6 +88,7 @@ impl<'a> Explorer<'a> {
             deepest: Deepest::default(),
             stack_top: None,
             trace: None,
+            watched: None,
         }
     }
 
@@ -102,6 +105,7 @@ impl<'a> Explorer<'a> {
         self.attempt(&[], &Invariant::at_entry(self.machine.image.global_pointer), |this, mut state| {
             state.saves.enter_function();
             (this.deepest, this.stack_top) = Default::default();
+            state.unwritten = this.watched.clone().map(Unwritten::new);
             this.call(call, &state)
         })
     }
@@ -226,6 +230,7 @@ impl<'a> Explorer<'a> {
     #[inline]
     fn execute(&mut self, state: &mut State, instruction: Instruction, address: u32) -> Outcome {
         self.issue(state, instruction, address, false);
+        state.watch(instruction, &self.machine.symbols);
         let mut depth = self.machine.step(state, instruction, address);
         if instruction.destination() == SP && depth.is_ok() {
             depth = self.move_stack(state, instruction, address);

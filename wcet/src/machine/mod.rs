@@ -6,11 +6,13 @@ mod saves;
 mod stack;
 mod state;
 mod step;
+mod unwritten;
 
 pub use clock::Clock;
 pub use saves::{PRESERVED, Saves};
 pub use state::{Invariant, State};
 pub use step::Machine;
+pub use unwritten::Unwritten;
 
 use sdf_soc::isa::Reg;
 

@@ -6,7 +6,7 @@ use super::clock::Clock;
 use super::exposure::Exposure;
 use super::saves::Saves;
 use super::stack::Stack;
-use super::{GP, RA, SP};
+use super::{GP, RA, SP, Unwritten};
 use crate::domain::{Facts, Merger, Range, Symbol, Symbols, Value};
 
 #[derive(Clone)]
@@ -21,6 +21,8 @@ pub struct State {
     pub last_branch: Option<u32>,
     /// The end of the slowest path so far, in the trace.
     pub trace: Option<u32>,
+    /// The object that [`Program::overwrites`](crate::Program::overwrites) asks about.
+    pub unwritten: Option<Unwritten>,
 }
 
 /// What holds each time that an executor passes a `wait` or a `fence`: only values that never change.
@@ -93,6 +95,7 @@ impl Invariant {
             exposure: self.exposure,
             last_branch: None,
             trace: None,
+            unwritten: None,
         })
     }
 }
@@ -129,6 +132,9 @@ impl State {
         self.facts = facts;
         if other.clock.now() > self.clock.now() {
             (self.trace, self.last_branch) = (other.trace, other.last_branch);
+        }
+        if let (Some(mine), Some(theirs)) = (&mut self.unwritten, &other.unwritten) {
+            mine.merge(theirs);
         }
         self.clock.merge(&other.clock);
         self.saves.merge(other.saves);

@@ -22,6 +22,7 @@ use std::time::Instant;
 
 pub use monitor::{Measured, Monitor};
 pub use remote::{Refusal, Remote};
+use sdf_design::Platform;
 use sdf_design::network::Network;
 use sdf_runtime::control::Command;
 
@@ -45,6 +46,8 @@ pub struct Engine {
     block: usize,
     frame: u64,
     declared_delay: usize,
+    /// Not on a board graph: a core's floating point keeps them.
+    flushes_subnormals: bool,
     /// Each actor's firings a second.
     rates: Vec<f64>,
 }
@@ -69,13 +72,21 @@ impl Engine {
         let stages = stages::stages(network).into_iter().map(|stage| stage.into_iter().map(task).collect()).collect();
         let names = network.actors.iter().map(|actor| actor.name.clone()).collect();
         let monitor = Monitor { counters: Arc::default(), names, sample_rate: network.sample_rate };
+        let flushes_subnormals = network.platform == Platform::Host;
         Self {
             boundary: Boundary::new(network, &wiring, &lags, block),
-            pool: Pool::new(wiring.signals(network, &lags, block), monitor.counters.clone(), stages, threads),
+            pool: Pool::new(
+                wiring.signals(network, &lags, block),
+                monitor.counters.clone(),
+                stages,
+                threads,
+                flushes_subnormals,
+            ),
             monitor,
             block,
             frame: 0,
             declared_delay: network.declared_delay,
+            flushes_subnormals,
             rates: rules.iter().map(|rule| rule.begun_by(network.sample_rate.into()) as f64).collect(),
         }
     }
@@ -152,7 +163,8 @@ impl Engine {
     /// # Panics
     /// If `input` has fewer frames than `output`.
     pub fn process(&mut self, input: &[f64], output: &mut [f64]) {
-        let (start, _flush) = (Instant::now(), FlushSubnormals::new());
+        let start = Instant::now();
+        let _flush = self.flushes_subnormals.then(FlushSubnormals::new);
         let (inputs, outputs, counters) = (self.inputs(), self.outputs().max(1), &*self.monitor.counters);
         for (index, output) in output.chunks_mut(self.block * outputs).enumerate() {
             let length = output.len() / outputs;

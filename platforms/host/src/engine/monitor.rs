@@ -1,9 +1,11 @@
 //! What the engine measures, for another thread to read while it runs.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
+
+use sdf_design::native::Panicked;
 
 use crate::Error;
 
@@ -15,17 +17,19 @@ pub struct Counters {
     pub clipped: AtomicU64,
     pub saturated: AtomicU64,
     pub non_finite: AtomicU64,
-    /// One more than the actor that panicked, or zero.
-    failed: AtomicUsize,
+    /// One more than an actor that gave a sample beyond the range of samples, or zero.
+    pub out_of_range: AtomicUsize,
+    /// The first actor that panicked.
+    failure: OnceLock<(usize, Panicked)>,
 }
 
 impl Counters {
-    pub fn fail(&self, actor: usize) {
-        self.failed.store(actor + 1, Relaxed);
+    pub fn fail(&self, actor: usize, panic: Panicked) {
+        _ = self.failure.set((actor, panic));
     }
 
     pub fn failed(&self) -> Option<usize> {
-        self.failed.load(Relaxed).checked_sub(1)
+        self.failure.get().map(|(actor, _)| *actor)
     }
 }
 
@@ -68,6 +72,18 @@ impl Monitor {
             saturated: counters.saturated.load(Relaxed),
             non_finite: counters.non_finite.load(Relaxed),
         }
+    }
+
+    /// The actor that made [`check`](Self::check) fail, with its panic.
+    #[doc(hidden)]
+    pub fn panic(&self) -> Option<&(usize, Panicked)> {
+        self.counters.failure.get()
+    }
+
+    /// A user's actor that has given a sample beyond ±16, if any has.
+    #[doc(hidden)]
+    pub fn out_of_range(&self) -> Option<usize> {
+        self.counters.out_of_range.load(Relaxed).checked_sub(1)
     }
 
     /// Fails if an effect has panicked, after which the engine gives silence.

@@ -40,10 +40,17 @@ struct Shared {
     unfinished: AtomicUsize,
     work_nanos: AtomicU64,
     stop: AtomicBool,
+    flushes_subnormals: bool,
 }
 
 impl Pool {
-    pub fn new(signals: Signals, counters: Arc<Counters>, stages: Vec<Vec<Task>>, threads: usize) -> Self {
+    pub fn new(
+        signals: Signals,
+        counters: Arc<Counters>,
+        stages: Vec<Vec<Task>>,
+        threads: usize,
+        flushes_subnormals: bool,
+    ) -> Self {
         let threads = threads.min(stages.iter().map(Vec::len).max().unwrap_or(1));
         let (mut tasks, mut ranges) = (Vec::new(), Vec::new());
         for stage in stages {
@@ -59,6 +66,7 @@ impl Pool {
             unfinished: 0.into(),
             work_nanos: 0.into(),
             stop: false.into(),
+            flushes_subnormals,
         });
         // If the system will not give a thread, the others do its share.
         let spawn = |_| {
@@ -118,7 +126,7 @@ impl Drop for Pool {
 
 impl Shared {
     fn help(&self) {
-        let _flush = FlushSubnormals::new();
+        let _flush = self.flushes_subnormals.then(FlushSubnormals::new);
         while !self.stop.load(Acquire) {
             self.take_tasks();
             thread::park();
@@ -149,7 +157,10 @@ impl Shared {
         if runner.saturated > 0 {
             self.counters.saturated.fetch_add(std::mem::take(&mut runner.saturated), Relaxed);
         }
-        fired.inspect_err(|_| self.counters.fail(runner.actor)).unwrap_or(false)
+        if runner.out_of_range {
+            self.counters.out_of_range.store(runner.actor + 1, Relaxed);
+        }
+        fired.map_err(|panic| self.counters.fail(runner.actor, panic)).unwrap_or(false)
     }
 }
 

@@ -19,7 +19,11 @@ pub struct Runner {
     pub actor: usize,
     /// Input samples that were too large for it, since this was last taken.
     pub saturated: u64,
+    /// Whether it has given a sample beyond the range that every reader relies on.
+    pub out_of_range: bool,
     pub body: Body,
+    /// The output ports to look at for such samples.
+    watched: Vec<usize>,
     rule: Rule,
     /// The most firings that the buffers hold.
     batch: u64,
@@ -91,9 +95,13 @@ impl Runner {
         let batch = batch as u64;
         let is_glide = actor.taps().any(|tap| matches!(network.actors[tap.actor].code, Code::Listener { .. }));
         let idle_ticks = is_glide.then_some(0);
+        let untrusted = actor.kernel().is_some_and(|kernel| kernel.untrusted);
+        let watched = (0..actor.outputs.len()).filter(|&port| untrusted && !actor.outputs[port].raw).collect();
         Some(Self {
             actor: index,
             saturated: 0,
+            out_of_range: false,
+            watched,
             body,
             rule,
             batch,
@@ -159,6 +167,7 @@ impl Runner {
                     *slice = &mut port.samples[..count * port.frames * port.channels.len()];
                 }
                 kernel.fire(count, &self.live, &inputs, &mut outputs)?;
+                self.out_of_range |= self.watched.iter().any(|&port| !in_range(outputs[port]));
                 self.outputs.iter_mut().for_each(|port| port.scatter(rings, first, count));
             }
             _ => (0..self.outputs[0].channels.len()).for_each(|channel| self.fire_float(rings, channel, first, count)),
@@ -180,6 +189,13 @@ impl Runner {
         }
         rings[self.outputs[0].channels.start + channel].write_floats(first, samples);
     }
+}
+
+/// It looks at every sample, so that it vectorises.
+fn in_range(samples: &[Sample]) -> bool {
+    // Rounding down, as `sample & mask` does, can give one less than `MIN`. That still leaves room for any sum.
+    let range = Sample::MIN.raw() - 1..=Sample::MAX.raw();
+    samples.iter().fold(true, |all, sample| all & range.contains(&sample.raw()))
 }
 
 impl Port<Vec<Sum>> {

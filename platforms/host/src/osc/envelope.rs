@@ -8,10 +8,8 @@ use rosc::{OscMessage, OscType};
 use sha2::Sha256;
 
 use super::message;
-use crate::Error;
+use crate::error::{Error, MIN_SECRET_BYTES};
 
-/// The shortest secret.
-pub const MIN_SECRET_BYTES: usize = 8;
 pub const ADDRESS: &str = "/signed";
 
 /// What both ends must know. The default is no secret, which only a loopback address allows.

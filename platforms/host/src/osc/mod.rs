@@ -8,9 +8,11 @@ mod message;
 mod server;
 
 pub use controller::Controller;
-pub use envelope::{MIN_SECRET_BYTES, Secret};
+pub use envelope::Secret;
 pub use message::{Dropped, Status};
 pub use server::{Rejection, Server, Target};
+
+pub use crate::error::MIN_SECRET_BYTES;
 
 /// The longest packet that is read.
 const MAX_PACKET_BYTES: usize = 8192;

@@ -164,7 +164,7 @@ mod on_the_tile {
     use sdf_soc::map::register;
 
     use super::{Listener, Listening, Panel};
-    use crate::firmware::tile;
+    use crate::tile;
     use crate::{Io, Kernel};
 
     struct Registers;

@@ -1,8 +1,20 @@
 //! What an effect says about itself. The parser, `sdf-alloc effects` and the reference page all derive from this.
 
+mod value;
+
 use serde::{Deserialize, Serialize};
 
-use crate::{Parameter, Value};
+pub use value::{Operation, Parameter, Response, TextFile, Value, Values};
+
+/// What `#[effect]` implements.
+pub trait Described: Sized {
+    /// Its name, ports and parameters.
+    fn descriptor() -> Descriptor;
+    /// The effect with these settings.
+    fn from_values(values: &Values) -> Option<Self>;
+    /// Its rates.
+    fn rates(&self) -> Rates;
+}
 
 /// An effect's name, ports and parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,9 +3,10 @@
 use num_rational::Ratio;
 use sdf_runtime::MAX_PORTS;
 
+use super::Node;
+use crate::Signal;
 use crate::native::KernelCode;
 use crate::network::{Code, Input, Output};
-use crate::{Node, Signal};
 
 /// One kernel of a node. Connect its inputs before its outputs, since they set how often it fires.
 pub struct Part<'n, 'r> {

@@ -1,23 +1,16 @@
 //! What an effect's `design` asks and builds.
 
+mod part;
+
 use num_rational::Ratio;
 use sdf_runtime::{Blend, Curve, Fraction, Kernel};
-use serde::{Deserialize, Serialize};
 
-use crate::expansion::{Expansion, NODE_INPUT, Request, Size};
+pub use part::Part;
+
+use crate::exchange::{Expansion, NODE_INPUT, Request, Size};
 use crate::native::{KernelCode, LiveWord};
 use crate::network::{Actor, Code, Float};
-use crate::{Described, Part, Problem, Rates, Signal, Value};
-
-/// Where a graph runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Platform {
-    /// On the softcore, or natively with the same result.
-    Board,
-    /// On a PC only.
-    Host,
-}
+use crate::{Described, Platform, Problem, Rates, Signal, Value};
 
 /// One node of a graph, being designed.
 pub struct Node<'r> {
@@ -115,7 +108,7 @@ impl<'r> Node<'r> {
     }
 
     /// Says that the output is `frames` late, counted at the faster of the node's two rates. The tool lines parallel
-    /// paths up with it, and adds it to the latency.
+    /// paths up with it, and adds it to the latency. It cannot check it, so the report says whose word it is.
     pub fn declare_delay(&mut self, frames: usize) {
         self.expansion.delay = frames;
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Described, Kind, Range};
+use super::{Described, Kind, Range};
 
 /// A value for every parameter of an effect.
 pub type Values = BTreeMap<String, Value>;
