@@ -10,6 +10,7 @@ mod host;
 mod latency;
 mod live;
 mod measuring;
+mod one_sound;
 mod output;
 mod own_effects;
 mod random_graphs;

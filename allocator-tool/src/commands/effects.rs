@@ -26,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
     let sources = args.from.iter().map(|path| Source::read(path)).collect::<Result<_>>()?;
-    let catalogue = Catalogue::with_user_files(UserFile::scan_all(sources)?, &Terminal)?;
+    let catalogue = Catalogue::with_user_files(UserFile::scan_all(sources)?, sdf_design::Platform::Host, &Terminal)?;
     let mut all: Vec<_> = catalogue.effects.iter().map(|effect| &*effect.descriptor).collect();
     all.sort_by_key(|effect| (effect.operation, &effect.name));
     let wanted = |effect: &&Descriptor| args.name.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&effect.name));

@@ -13,6 +13,7 @@ use sdf_host::Engine;
 use serde_json::json;
 
 use super::compensate::{explain, octave_fraction, rounded};
+use crate::native;
 use crate::terminal::{self, Output, Terminal};
 
 const DEFAULT: Stimulus = Stimulus::new(48_000);
@@ -171,8 +172,10 @@ fn of_graph(args: &Args, path: &Path) -> Result<Measured> {
         Platform::Board => (board_latency(&expanded), "without the codec's own delay"),
         _ => (Some(engine.latency() as i64), "without the sound card's buffers"),
     };
-    let aligned =
-        engine.render(&vec![played; network.input_channels]).map_err(|error| Diagnostic::new(error.to_string()))?;
+    let monitor = engine.monitor();
+    let rendered = engine.render(&vec![played; network.input_channels]);
+    native::check(&expanded, &monitor)?;
+    let aligned = rendered.map_err(native::explain)?;
     let aligned = choose(&aligned, args.channel)?;
     if network.platform == Platform::Board {
         warn_of_clipping(aligned);

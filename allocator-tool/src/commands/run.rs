@@ -9,7 +9,7 @@ use sdf_host::jack::Client;
 use super::build;
 use crate::control::Script;
 use crate::native::live::{self, Patch, Performance, Watch};
-use crate::native::{self, Summary, explain};
+use crate::native::{self, Latency, Summary, explain};
 use crate::play::{self, Input, Session};
 use crate::terminal::{Output, Progress, Terminal};
 
@@ -69,11 +69,8 @@ impl Args {
         engine.schedule(script.commands());
         // Only the schedule knows how late the board's DAC would be.
         let own_latency = engine.latency() as u64;
-        let latency = if self.play.keep_latency && !on_host {
-            driver::build(expanded, &Terminal)?.latency(expanded)
-        } else {
-            own_latency
-        };
+        let as_on_board = self.play.keep_latency && !on_host;
+        let latency = if as_on_board { driver::build(expanded, &Terminal)?.latency(expanded) } else { own_latency };
         let folder = self.build.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph));
         let mut session = Session::start(&self.play, input, expanded, latency, &folder)?;
         let expected = session.expected_frames();
@@ -92,14 +89,15 @@ impl Args {
             for (period, wet) in wet.chunks_mut(block * outputs).enumerate() {
                 engine.process(&dry[period * block * inputs..][..block * inputs], wet);
             }
-            monitor.check().map_err(explain)?;
+            native::check(expanded, &monitor)?;
             session.write(&wet[surplus.min(wet.len())..])?;
             surplus = surplus.saturating_sub(wet.len());
             progress.advance(frames as u64);
         }
         drop(progress);
-        let mut summary = Summary::new(expanded, &engine, block, latency);
-        summary.measure(&monitor, session.finish()?, None);
+        let reported = if as_on_board { Latency::board(expanded, latency) } else { Latency::native(expanded, latency) };
+        let mut summary = Summary::new(expanded, &engine, block, reported);
+        summary.measure(expanded, &monitor, session.finish()?, None);
         Ok(summary)
     }
 }

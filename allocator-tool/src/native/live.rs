@@ -13,7 +13,7 @@ use sdf_host::osc::Server;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::target::Controls;
-use super::{Health, Summary, explain, osc};
+use super::{Health, Latency, Summary, explain, osc};
 use crate::play;
 use crate::terminal::{self, Output, Terminal};
 
@@ -114,7 +114,7 @@ impl Performance {
         let expanded = driver::expand_graph(graph, Some(rate), &Terminal)?;
         let mut engine = super::engine(&expanded, period)?;
         let (monitor, latency) = (engine.monitor(), engine.latency() as u64);
-        let mut summary = Summary::new(&expanded, &engine, period, latency);
+        let mut summary = Summary::new(&expanded, &engine, period, Latency::native(&expanded, latency));
         let remote = server.is_some().then(|| engine.remote());
         client.play(engine).map_err(explain)?;
         if patch != Patch::None {
@@ -124,7 +124,7 @@ impl Performance {
         server.iter().for_each(|server| terminal::say(format_args!("Listening for OSC on {}", server.address())));
         let (name, latency) = (client.name(), count(latency, "frame"));
         terminal::say(format_args!(
-            "Live as `{name}`: {rate} Hz, period {period}, latency {latency}. Ctrl-C stops it."
+            "Live as `{name}`: {rate} Hz, period {period}, latency {latency} on this machine. Ctrl-C stops it."
         ));
 
         let mut attend = || -> Result<()> {
@@ -139,7 +139,8 @@ impl Performance {
                     }
                     None => std::thread::sleep(POLL),
                 }
-                client.check().and(monitor.check()).map_err(explain)?;
+                client.check().map_err(explain)?;
+                super::check(&expanded, &monitor)?;
                 check_rate(&expanded.graph, rate, client.sample_rate())?;
                 if patch == Patch::Kept {
                     client.connect_to_card(false);
@@ -149,7 +150,12 @@ impl Performance {
             Ok(())
         };
         let outcome = attend();
-        summary.measure(&monitor, 0, Some(Health::new(client.xruns(), server.map(|server| server.dropped()))));
+        summary.measure(
+            &expanded,
+            &monitor,
+            0,
+            Some(Health::new(client.xruns(), server.map(|server| server.dropped()))),
+        );
         output.print(&summary, &summary).and(outcome)
     }
 }

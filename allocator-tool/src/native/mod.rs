@@ -6,11 +6,11 @@ mod summary;
 mod target;
 
 use sdf_compiler::expand::Expanded;
-use sdf_compiler::support::{Diagnostic, Result};
+use sdf_compiler::support::{Diagnostic, Result, plain};
 use sdf_design::Platform;
-use sdf_host::Engine;
+use sdf_host::{Engine, Monitor};
 
-pub use summary::{Health, Summary};
+pub use summary::{Health, Latency, Summary};
 
 /// An engine for periods of `block` frames. A board graph is small enough that a second thread would only slow it.
 pub fn engine(expanded: &Expanded, block: usize) -> Result<Engine> {
@@ -31,4 +31,24 @@ pub fn engine(expanded: &Expanded, block: usize) -> Result<Engine> {
 /// What went wrong with the engine, JACK or OSC, as a message with its remedy.
 pub fn explain(error: sdf_host::Error) -> Diagnostic {
     error.remedy().into_iter().fold(Diagnostic::new(error.to_string()), Diagnostic::help)
+}
+
+/// Fails if a kernel has panicked, with its message and the user's line.
+pub fn check(expanded: &Expanded, monitor: &Monitor) -> Result<()> {
+    let Some((actor, panic)) = monitor.panic() else { return Ok(()) };
+    let (graph, actor) = (&expanded.graph, &expanded.network.actors[*actor]);
+    let mut error = Diagnostic::new(format!("the code of `{}` panicked: {}", actor.name, plain(&panic.message)));
+    if let Some((path, line)) = &panic.place {
+        error = match graph.catalogue.user_files.iter().find(|file| file.is_at(path)) {
+            Some(file) => error.at(&file.source, &file.source.line(*line as usize)),
+            None => error.note(format!("at {path}:{line}, which its kernel calls")),
+        };
+    }
+    if let Some(node) = actor.node {
+        error = error.at(&graph.source, &graph.nodes[node].span);
+    }
+    if expanded.network.platform == Platform::Host && panic.place.is_some() {
+        error = error.note(format!("in a host graph `usize` has {} bits, where a core's has 32", usize::BITS));
+    }
+    Err(error.help("correct that effect, so that no input can make it panic"))
 }

@@ -3,7 +3,9 @@
 use std::fmt::{self, Display, Formatter};
 
 use sdf_compiler::expand::Expanded;
+use sdf_compiler::report::Declaration;
 use sdf_compiler::support::{BOLD, Diagnostic, count, grouped, plain};
+use sdf_design::Platform;
 use sdf_host::osc::Dropped;
 use sdf_host::{Engine, Monitor};
 use serde::Serialize;
@@ -15,6 +17,8 @@ pub struct Summary {
     version: u32,
     #[serde(skip)]
     graph: String,
+    #[serde(skip)]
+    platform: Platform,
     sample_rate: u32,
     block: usize,
     threads: usize,
@@ -25,9 +29,39 @@ pub struct Summary {
 }
 
 #[derive(Serialize)]
-struct Latency {
+pub struct Latency {
     frames: u64,
     ms: f64,
+    /// Whose latency `frames` is.
+    of: Machine,
+    /// The part that effects declare, which is the same on every machine.
+    declared_frames: u64,
+    declared_by: Vec<Declaration>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Machine {
+    Native,
+    Board,
+}
+
+impl Latency {
+    /// The engine's own.
+    pub fn native(expanded: &Expanded, frames: u64) -> Latency {
+        Latency {
+            frames,
+            ms: frames as f64 * 1000.0 / f64::from(expanded.network.sample_rate),
+            of: Machine::Native,
+            declared_frames: expanded.network.declared_delay as u64,
+            declared_by: Declaration::all(expanded),
+        }
+    }
+
+    /// That of a build.
+    pub fn board(expanded: &Expanded, frames: u64) -> Latency {
+        Latency { of: Machine::Board, ..Latency::native(expanded, frames) }
+    }
 }
 
 #[derive(Default, Serialize)]
@@ -60,7 +94,7 @@ pub struct DroppedMessages {
 }
 
 impl Summary {
-    pub fn new(expanded: &Expanded, engine: &Engine, block: usize, latency: u64) -> Summary {
+    pub fn new(expanded: &Expanded, engine: &Engine, block: usize, latency: Latency) -> Summary {
         let (graph, sample_rate) = (&expanded.graph, engine.sample_rate());
         let mut notes = Vec::new();
         for (node, design) in graph.nodes.iter().zip(&expanded.designs) {
@@ -74,17 +108,18 @@ impl Summary {
         Summary {
             version: 1,
             graph: graph.name(),
+            platform: expanded.network.platform,
             sample_rate,
             block,
             threads: engine.threads(),
-            latency: Latency { frames: latency, ms: latency as f64 * 1000.0 / f64::from(sample_rate) },
+            latency,
             notes,
             measured: Measured::default(),
         }
     }
 
     /// Takes the engine's measurements, and warns of samples that it had to change.
-    pub fn measure(&mut self, monitor: &Monitor, clipped_in_file: u64, live: Option<Health>) {
+    pub fn measure(&mut self, expanded: &Expanded, monitor: &Monitor, clipped_in_file: u64, live: Option<Health>) {
         let measured = monitor.measured();
         let faults = [
             (measured.clipped, "clipped at the DAC", "lower a gain"),
@@ -103,6 +138,13 @@ impl Summary {
         for (count, what, remedy) in faults.into_iter().filter(|fault| fault.0 > 0) {
             terminal::warn(&Diagnostic::new(format!("{} samples {what}", grouped(count))).help(remedy));
         }
+        if let Some(actor) = monitor.out_of_range() {
+            let name = &expanded.network.actors[actor].name;
+            let warning = Diagnostic::new(format!("`{name}` gave a sample beyond ±16, so `run` may differ from `sim`"))
+                .note("sums and other effects rely on that range, and wrap outside it")
+                .help("make samples with `Sample::saturate` rather than `Sample::from_raw`");
+            terminal::warn(&warning);
+        }
         self.measured = Measured {
             frames: measured.frames,
             seconds: measured.load * measured.frames as f64 / f64::from(self.sample_rate),
@@ -118,14 +160,19 @@ impl Summary {
 
 impl Display for Summary {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let Summary { sample_rate, block, threads, latency: Latency { frames, ms }, measured, .. } = self;
+        let Summary { sample_rate, block, threads, latency, measured, .. } = self;
         let rate = f64::from(*sample_rate);
         let (name, seconds) = (plain(&self.graph), measured.frames as f64 / rate);
-        writeln!(
-            f,
-            "{BOLD}{name}: ran {seconds:.2} s natively. Latency {} ({ms:.3} ms).{BOLD:#}",
-            count(*frames, "frame")
-        )?;
+        let figure = format!("{} ({:.3} ms)", count(latency.frames, "frame"), latency.ms);
+        write!(f, "{BOLD}{name}: ran {seconds:.2} s natively.")?;
+        match (self.platform, latency.of) {
+            (Platform::Host, _) => writeln!(f, " Latency {figure}.{BOLD:#}")?,
+            (_, Machine::Board) => writeln!(f, " Latency {figure}, as on the board.{BOLD:#}")?,
+            (_, Machine::Native) => {
+                writeln!(f, "{BOLD:#}\nNatively the sound is {figure} late. The board also takes time to compute and")?;
+                writeln!(f, "carry it: `sdf-alloc build` gives the board's latency.")?;
+            }
+        }
         writeln!(
             f,
             "{} Hz, {} a period, {}.",
@@ -134,6 +181,8 @@ impl Display for Summary {
             count(*threads as u64, "thread")
         )?;
         self.notes.iter().try_for_each(|note| writeln!(f, "  {}", plain(note)))?;
+        let on_trust: Vec<_> = latency.declared_by.iter().filter(|one| one.file.is_some()).cloned().collect();
+        Declaration::sentences(&on_trust).iter().try_for_each(|sentence| writeln!(f, "  {}", plain(sentence)))?;
         if measured.load > 0.0 {
             writeln!(f, "\nMeasured on this machine, and no guarantee:")?;
             writeln!(

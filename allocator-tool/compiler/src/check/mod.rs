@@ -2,12 +2,15 @@
 
 mod catalogue;
 mod graph;
+mod portability;
 mod settings;
 mod value;
 mod wiring;
 
 pub use catalogue::{Catalogue, Effect};
 pub use graph::{Change, Edge, End, Graph, MAX_WIDTH, Node, Preset, Settings, Vertex, beside};
+pub use portability::writable_statics;
+pub use settings::platform_of;
 use value::ValueReader;
 pub use value::describe_kind;
 pub use wiring::warnings;

@@ -14,9 +14,13 @@ use crate::support::{Result, Source};
 const BOARD_CORES: usize = 4;
 const BOARD_LATENCY_MS: f64 = 15.0;
 
+pub fn platform_of(file: &GraphFile) -> Result<Platform> {
+    file.field("platform").map_or(Ok(Platform::Board), |name| platform(&file.source, name))
+}
+
 pub fn read(file: &GraphFile) -> Result<Settings> {
     let source = &file.source;
-    let platform = file.field("platform").map_or(Ok(Platform::Board), |name| platform(source, name))?;
+    let platform = platform_of(file)?;
     let board = platform == Platform::Board;
     let mut spans: BTreeMap<_, _> =
         file.field("platform").map(|name| ("platform", name.span.clone())).into_iter().collect();

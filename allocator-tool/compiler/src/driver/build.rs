@@ -7,6 +7,7 @@ use sdf_scheduler::{Problem, Schedule};
 use super::{capacity, correct};
 use crate::allocate::{Costs, allocate_on_best_grid};
 use crate::bound::{self, bound};
+use crate::check::writable_statics;
 use crate::emit::{self, Names};
 use crate::expand::Expanded;
 use crate::plan::{Plan, natural_period};
@@ -41,13 +42,29 @@ pub fn build(expanded: &Expanded, observer: &dyn Observer) -> Result<Build> {
     let toolchain = Toolchain::new(Target::Core, observer)?;
     toolchain.cache().tidy();
     match attempt(expanded, &toolchain, observer) {
-        Ok(build) => Ok(build),
+        Ok(build) => {
+            warn_of_statics(expanded, &build, observer);
+            Ok(build)
+        }
         Err(Failure::TooBig(error)) => Err(capacity::advise(expanded, &toolchain, error, observer)),
         Err(Failure::Other(error)) => Err(error),
     }
 }
 
+/// Warns of those that the native library did not show.
+fn warn_of_statics(expanded: &Expanded, build: &Build, observer: &dyn Observer) {
+    let catalogue = &expanded.graph.catalogue;
+    let mut known = catalogue.statics.clone();
+    for (name, warning) in build.cores.iter().flat_map(|core| writable_statics(&core.elf, &catalogue.user_files)) {
+        if !known.contains(&name) {
+            observer.warn(&warning);
+            known.push(name);
+        }
+    }
+}
+
 pub(super) fn attempt(expanded: &Expanded, toolchain: &Toolchain, observer: &dyn Observer) -> Result<Build, Failure> {
+    let expanded = &*bound::trust_whole_writers(expanded, toolchain);
     let (mut problem, mut allocated) = first_plan(expanded, toolchain, observer)?;
     let mut violations = Vec::new();
     for round in 0..MAX_ROUNDS {

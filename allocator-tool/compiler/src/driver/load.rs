@@ -28,7 +28,7 @@ pub fn read_graph(path: &Path, observer: &dyn Observer) -> Result<Graph> {
         Source::read(&beside(path, &name.text)).map_err(|error| error.at(&file.source, &name.span))
     };
     let sources = file.effect_files.iter().map(read).collect::<Result<_>>()?;
-    let catalogue = Catalogue::with_user_files(UserFile::scan_all(sources)?, observer)?;
+    let catalogue = Catalogue::with_user_files(UserFile::scan_all(sources)?, check::platform_of(&file)?, observer)?;
     let graph = check::check(&file, catalogue)?;
     check::warnings(&graph).for_each(|warning| observer.warn(&warning));
     Ok(graph)

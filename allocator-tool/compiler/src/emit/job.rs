@@ -59,10 +59,25 @@ struct Kernel<'a> {
     blended: bool,
 }
 
-impl JobCode<'_> {
+impl<'a> JobCode<'a> {
+    /// A job with no rings or sends yet, for a probe.
+    pub fn unplaced(network: &'a Network, actor: usize, name: &str, period: Frames) -> Self {
+        // Addresses and frame numbers that take two instructions to load.
+        const LARGE: u64 = 0x1_2345;
+        JobCode {
+            network,
+            actor,
+            name: name.into(),
+            comment: " A probe.".into(),
+            period,
+            rings: BTreeMap::new(),
+            sends: Vec::new(),
+            sram: LARGE,
+            first_frame: LARGE,
+        }
+    }
+
     pub fn text(&self) -> String {
-        let kernel = self.kernel();
-        let table = format_ident!("TABLE_{}", self.name.to_uppercase());
         let mut cursors = 0;
         let mut cursor = || {
             cursors += 1;
@@ -79,20 +94,13 @@ impl JobCode<'_> {
             quote!(for firing in 0..opaque(#firings) { let count = run.wrapping_mul(#firings).wrapping_add(firing); #firing })
         };
         let function = format_ident!("{}", function_name(&self.name));
-        let path: TokenStream = kernel.path.parse().expect("a type's name is made of tokens");
-        let channels = number(self.actor().outputs.first().map_or(0, |output| output.channels));
-        let (fixed, blended, comment) = (kernel.fixed.iter().map(|&word| number(word)), kernel.blended, &self.comment);
-        let (cursors, memory, sram, sram_words) =
-            (number(cursors), number(kernel.memory), number(self.sram), number(kernel.sram));
-        let table_value = if kernel.table.is_empty() { quote!(&[]) } else { quote!(#table) };
-        let mut text = format(quote! {
+        let comment = &self.comment;
+        let actor_items = self.actor_items(cursors);
+        let text = format(quote! {
             #[doc = #comment]
             #[unsafe(no_mangle)]
             extern "C" fn #function() {
-                const DESIGN: Design = Design {
-                    channels: #channels, fixed: &[#(#fixed),*], table: #table_value, sram: (#sram, #sram_words), blended: #blended,
-                };
-                static ACTOR: Actor<#path, #cursors, #memory> = Actor::zeroed();
+                #actor_items
                 unsafe {
                     let (run, cursors) = ACTOR.begin();
                     #body
@@ -100,10 +108,39 @@ impl JobCode<'_> {
                 }
             }
         });
-        if !kernel.table.is_empty() {
-            text += &format!("const {table}: &[i32] = &[\n{}];\n", rows(kernel.table, "    ", ","));
+        text + &self.table()
+    }
+
+    /// Declares `DESIGN` and `ACTOR`.
+    pub fn actor_items(&self, cursors: usize) -> TokenStream {
+        let kernel = self.kernel();
+        let path: TokenStream = kernel.path.parse().expect("a type's name is made of tokens");
+        let channels = number(self.actor().outputs.first().map_or(0, |output| output.channels));
+        let fixed = kernel.fixed.iter().map(|&word| number(word));
+        let blended = kernel.blended;
+        let (cursors, memory) = (number(cursors), number(kernel.memory));
+        let (sram, sram_words) = (number(self.sram), number(kernel.sram));
+        let table_name = self.table_name();
+        let table = if kernel.table.is_empty() { quote!(&[]) } else { quote!(#table_name) };
+        quote! {
+            const DESIGN: Design = Design {
+                channels: #channels, fixed: &[#(#fixed),*], table: #table, sram: (#sram, #sram_words), blended: #blended,
+            };
+            static ACTOR: Actor<#path, #cursors, #memory> = Actor::zeroed();
         }
-        text
+    }
+
+    /// Declares the kernel's table, if it has one.
+    pub fn table(&self) -> String {
+        let words = self.kernel().table;
+        if words.is_empty() {
+            return String::new();
+        }
+        format!("const {}: &[i32] = &[\n{}];\n", self.table_name(), rows(words, "    ", ","))
+    }
+
+    fn table_name(&self) -> Ident {
+        format_ident!("TABLE_{}", self.name.to_uppercase())
     }
 
     fn actor(&self) -> &Actor {
@@ -145,6 +182,9 @@ impl JobCode<'_> {
             let (name, ring) = (format_ident!("output{port}"), self.ring(Port { actor: self.actor, port }));
             let (cursor, frames) = (cursor(), number(output.frames));
             code.extend(quote!(let #name = #ring.tap(#cursor, count, #frames, 0).frames_mut();));
+            if actor.kernel().is_some_and(|kernel| kernel.untrusted) {
+                code.extend(quote!(#name.fill(Sample::ZERO);));
+            }
             outputs[port] = quote!(#name);
         }
         let (find_live, live) = self.live();

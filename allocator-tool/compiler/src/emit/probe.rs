@@ -14,10 +14,10 @@ use crate::plan::{self, Frames, Port};
 use crate::toolchain::{Program, UserFile};
 
 /// Stands for the probe's name in its text, so that equal actors have equal probes.
-const PLACEHOLDER: &str = "probe__name";
+pub(super) const PLACEHOLDER: &str = "probe__name";
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Probe(String);
+pub struct Probe(pub(super) String);
 
 impl Probe {
     pub fn new(network: &Network, index: usize, period: Frames) -> Probe {
@@ -43,19 +43,7 @@ impl Probe {
             text += &format(ring(&name, frames, width, None));
             rings.insert(port, name);
         }
-        // Addresses and frame numbers that take two instructions to load.
-        let (name, large) = (PLACEHOLDER.into(), 0x1_2345);
-        let job = JobCode {
-            network,
-            actor: index,
-            name,
-            comment: " A probe.".into(),
-            period,
-            rings,
-            sends: Vec::new(),
-            sram: large,
-            first_frame: large,
-        };
+        let job = JobCode { rings, ..JobCode::unplaced(network, index, PLACEHOLDER, period) };
         Probe(text + &job.text())
     }
 

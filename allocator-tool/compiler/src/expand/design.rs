@@ -101,7 +101,25 @@ pub fn design_all(
             design.presets.push(words(&changed));
         }
     }
+    // Last, so that a design which counts its calls still gives what it would have.
+    for (node, design) in designs.iter_mut().enumerate() {
+        if !is_repeatable(graph, node, design) {
+            let warning = "its design comes out differently each time, so the sound depends on more than the graph: \
+                           use no clock, random seed or static in it";
+            design.expansion.warnings.push(warning.into());
+        }
+    }
     Ok(designs)
+}
+
+/// Whether a user's design gives the same again. Tests see to the built-in ones.
+fn is_repeatable(graph: &Graph, node: usize, design: &NodeDesign) -> bool {
+    let (catalogue, effect) = (&graph.catalogue, &graph.nodes[node].effect);
+    if catalogue.file_that_designs(effect, &design.request).is_none() {
+        return true;
+    }
+    let again = catalogue.design(effect, &design.request);
+    again.is_ok_and(|again| skeleton(&again) == skeleton(&design.expansion) && words(&again) == design.presets[0])
 }
 
 /// Channels that leave an output port; none while its node has no design yet.

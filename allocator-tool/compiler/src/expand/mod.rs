@@ -45,10 +45,11 @@ pub fn expand(graph: Graph, balance: Balance, sample_rate: u32, read: &mut ReadF
 }
 
 impl Expanded {
-    /// What the effects warned of.
+    /// What the effects warned of, and what the tool has to say of the user's own.
     pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
-        self.designs.iter().enumerate().flat_map(move |(node, design)| {
+        let of_designs = self.designs.iter().enumerate().flat_map(move |(node, design)| {
             design.expansion.warnings.iter().map(move |warning| self.graph.error_at_node(node, "", warning))
-        })
+        });
+        self.graph.catalogue.warnings.iter().cloned().chain(of_designs)
     }
 }

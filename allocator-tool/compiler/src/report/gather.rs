@@ -108,6 +108,7 @@ fn latency(expanded: &Expanded, build: &Build) -> Latency {
         lower_bound_frames: schedule.lower_bound + declared_frames,
         schedule_frames: schedule.latency,
         declared_frames,
+        declared_by: Declaration::all(expanded),
         bottleneck,
         critical_path: schedule.critical_path.iter().map(step).collect(),
     }

@@ -1,11 +1,14 @@
 //! Pass 9: the report. This type is `report.json`, so its keys are fixed once released; the terminal and the HTML page
 //! draw from it alone.
 
+mod declared;
 mod gather;
 mod html;
 mod text;
 
 use serde::Serialize;
+
+pub use declared::Declaration;
 
 use crate::plan::{Cycles, Frames};
 
@@ -38,6 +41,8 @@ pub struct Latency {
     pub schedule_frames: Frames,
     /// The part that effects declare.
     pub declared_frames: Frames,
+    /// Whose word that is.
+    pub declared_by: Vec<Declaration>,
     pub bottleneck: String,
     pub critical_path: Vec<Step>,
 }

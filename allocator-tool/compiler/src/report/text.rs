@@ -4,15 +4,17 @@ use std::fmt::{self, Display, Formatter};
 
 use sdf_soc::map::{CODE_BYTES, DATA_BYTES};
 
-use super::{Channel, Report, Step};
+use super::{Channel, Declaration, Report, Step};
 use crate::support::{BOLD, count, grouped, plain, table};
 
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let (name, latency) = (plain(&self.graph), &self.latency);
+        let is_on_trust = latency.declared_by.iter().any(|declaration| declaration.file.is_some());
+        let proviso = if is_on_trust { ", if your effects are as late as they declare" } else { "" };
         writeln!(
             f,
-            "{BOLD}{name}: every deadline is proved. Latency {} ({:.3} ms).{BOLD:#}",
+            "{BOLD}{name}: every deadline is proved. Latency {} ({:.3} ms){proviso}.{BOLD:#}",
             count(latency.frames, "frame"),
             latency.ms
         )?;
@@ -107,10 +109,12 @@ impl Report {
         } else {
             format!("No schedule can beat {}", count(latency.lower_bound_frames, "frame"))
         };
+        let sentences = Declaration::sentences(&latency.declared_by);
+        let declared: String = sentences.iter().map(|sentence| format!("  {}\n", plain(sentence))).collect();
         format!(
             "  {BOLD}latency{BOLD:#}  {} to compute and carry + {} that effects declare; the codec's own delay comes on top\n\
              \x20 {BOLD}cycles{BOLD:#}   {} computing, {} in transfer, {} gathering blocks, {} waiting for a core\n\
-             \x20 {BOLD}path{BOLD:#}     {}\n  {optimal}. The bottleneck is {}.\n",
+             \x20 {BOLD}path{BOLD:#}     {}\n  {optimal}. The bottleneck is {}.\n{declared}",
             count(latency.schedule_frames, "frame"),
             latency.declared_frames,
             total(|step| step.compute_cycles as i64),

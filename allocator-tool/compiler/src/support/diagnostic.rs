@@ -118,14 +118,20 @@ impl Diagnostic {
         Renderer::styled().render(&[group])
     }
 
+    /// The file and line of the first place that it points at.
+    pub fn first_line(&self) -> Option<(&Path, usize)> {
+        let (source, span) = self.places.first()?;
+        Some((&source.path, source.text[..span.start].matches('\n').count() + 1))
+    }
+
     /// What `--json` prints in place of a result.
     pub fn to_json(&self) -> serde_json::Value {
-        let place = self.places.first();
+        let place = self.first_line();
         let texts = |wanted| self.footers.iter().filter(move |(remedy, _)| *remedy == wanted).map(|(_, text)| text);
         serde_json::json!({"error": {
             "message": self.cause,
-            "file": place.map(|(source, _)| source.path.to_string_lossy()),
-            "line": place.map(|(source, span)| source.text[..span.start].matches('\n').count() + 1),
+            "file": place.map(|(path, _)| path.to_string_lossy()),
+            "line": place.map(|(_, line)| line),
             "notes": texts(false).collect::<Vec<_>>(),
             "help": texts(true).collect::<Vec<_>>(),
         }})

@@ -32,6 +32,11 @@ impl UserFile {
         format!("{PARENT}/{}.rs", self.module)
     }
 
+    /// Whether a symbol's demangled path is that of an item in it.
+    pub fn holds(&self, symbol: &str) -> bool {
+        symbol.contains(&format!("{PARENT}::{}::", self.module))
+    }
+
     /// Whether a path in debug information is its copy's.
     pub fn is_at(&self, path: &str) -> bool {
         Path::new(path).ends_with(self.relative_path())

@@ -1,11 +1,13 @@
 //! Compiles users' effects to a native library, and asks it questions.
 
 use std::ffi::c_void;
+use std::path::Path;
 
-use sdf_design::Problem;
 use sdf_design::plugin::{Question, SYMBOL, Serve};
+use sdf_design::{Platform, Problem};
 use serde::de::DeserializeOwned;
 
+use crate::check::portability::{Inspection, not_narrowed};
 use crate::support::{Diagnostic, Length, Observer, Result};
 use crate::toolchain::{Program, Target, Toolchain, UserFile};
 
@@ -13,16 +15,45 @@ use crate::toolchain::{Program, Target, Toolchain, UserFile};
 #[derive(Clone, Copy)]
 pub struct Library(Serve);
 
+/// A library, with what the user should know of the code in it.
+pub struct Built {
+    pub library: Library,
+    pub warnings: Vec<Diagnostic>,
+    /// The names of the statics that those warn of.
+    pub statics: Vec<String>,
+}
+
 impl Library {
-    pub fn build(files: &[UserFile], observer: &dyn Observer) -> Result<Library> {
+    pub fn build(files: &[UserFile], platform: Platform, observer: &dyn Observer) -> Result<Built> {
         let toolchain = Toolchain::new(Target::Native, observer)?;
         let _step = observer.start("Compiling your effects", Length::Short);
-        let path =
-            toolchain.compile(&Program { main: root(files), linker_script: String::new(), user_files: files })?;
+        let compile =
+            |user_files| toolchain.compile(&Program { main: root(files), linker_script: String::new(), user_files });
+
+        let inspection = Inspection::of(files, platform);
+        let is_rewritten =
+            files.iter().zip(&inspection.native_files).any(|(old, new)| old.source.text != new.source.text);
+        let mut warnings = inspection.warnings.clone();
+        let path = match compile(&inspection.native_files) {
+            // A mistake is then reported in the user's own words, and code that only the rewriting broke still runs.
+            Err(failure) if is_rewritten => {
+                warnings.push(not_narrowed(files, failure));
+                compile(files)?
+            }
+            outcome => outcome?,
+        };
+
+        let binary = std::fs::read(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
+        let (statics, of_statics): (Vec<_>, Vec<_>) = inspection.kernel_statics(&binary, files).into_iter().unzip();
+        warnings.extend(of_statics);
+        Ok(Built { library: Library::load(&path)?, warnings, statics })
+    }
+
+    fn load(path: &Path) -> Result<Library> {
         // SAFETY: the library is the one just compiled, and `root` gives its function this type. What the user's own
         // code does is as trusted as the graph that names it.
         let loaded = unsafe {
-            libloading::Library::new(&path)
+            libloading::Library::new(path)
                 .and_then(|library| Box::leak(Box::new(library)).get(SYMBOL.as_bytes()).map(|serve| *serve))
         };
         loaded.map(Library).map_err(|error| {

@@ -5,19 +5,24 @@ mod library;
 use std::sync::Arc;
 
 use sdf_design::expansion::{Entry, Expansion, Request};
+use sdf_design::network::Code;
 use sdf_design::plugin::Question;
-use sdf_design::{Descriptor, Problem, Rates, Values};
+use sdf_design::{Descriptor, Platform, Problem, Rates, Values};
 
-use library::Library;
+use library::{Built, Library};
 
 use crate::parse::Name;
-use crate::support::{Observer, Result, Source};
+use crate::support::{Diagnostic, Observer, Result, Source};
 use crate::toolchain::UserFile;
 
 #[derive(Clone)]
 pub struct Catalogue {
     pub effects: Vec<Effect>,
     pub user_files: Vec<UserFile>,
+    /// Of what in those files may make the sound depend on more than the graph.
+    pub warnings: Vec<Diagnostic>,
+    /// The names of the statics among that.
+    pub statics: Vec<String>,
 }
 
 /// An effect or a spectral operation.
@@ -45,16 +50,21 @@ impl Effect {
 impl Catalogue {
     pub fn built_in() -> Catalogue {
         let effect = |&entry: &Entry| Effect { descriptor: Arc::new((entry.descriptor)()), home: Home::BuiltIn(entry) };
-        Catalogue { effects: sdf_effects::ALL.iter().map(effect).collect(), user_files: Vec::new() }
+        Catalogue {
+            effects: sdf_effects::ALL.iter().map(effect).collect(),
+            user_files: Vec::new(),
+            warnings: Vec::new(),
+            statics: Vec::new(),
+        }
     }
 
     /// The built-in effects and those in `files`, which are compiled if need be.
-    pub fn with_user_files(files: Vec<UserFile>, observer: &dyn Observer) -> Result<Catalogue> {
+    pub fn with_user_files(files: Vec<UserFile>, platform: Platform, observer: &dyn Observer) -> Result<Catalogue> {
         let mut catalogue = Self::built_in();
         if files.is_empty() {
             return Ok(catalogue);
         }
-        let library = Library::build(&files, observer)?;
+        let Built { library, warnings, statics } = Library::build(&files, platform, observer)?;
         let places = files.iter().flat_map(|file| file.effects.iter().map(move |effect| (&file.source, &effect.span)));
         let descriptors: Vec<Descriptor> = library
             .ask(&Question::Describe)
@@ -72,8 +82,7 @@ impl Catalogue {
             }
             catalogue.effects.push(Effect { descriptor: Arc::new(descriptor), home: Home::User(library, index) });
         }
-        catalogue.user_files = files;
-        Ok(catalogue)
+        Ok(Catalogue { user_files: files, warnings, statics, ..catalogue })
     }
 
     fn get(&self, name: &str, operation: bool) -> Option<&Effect> {
@@ -93,17 +102,34 @@ impl Catalogue {
         })
     }
 
-    /// Designs a node of `effect`, through its spectral operation if it has one.
-    pub fn design(&self, effect: &Effect, request: &Request) -> Result<Expansion, Problem> {
+    /// What designs a node of `effect`, with its settings: the node's spectral operation if it has one.
+    fn designer<'a>(&'a self, effect: &'a Effect, request: &'a Request) -> (&'a Effect, &'a Values) {
         let operation =
             request.operation(&effect.descriptor).and_then(|(name, values)| Some((self.get(name, true)?, values)));
-        let (designer, values) = operation.unwrap_or((effect, &request.values));
-        match designer.home {
-            Home::BuiltIn(entry) => (entry.design)(&effect.descriptor, values, request),
-            Home::User(library, index) => {
-                let node = ((*effect.descriptor).clone(), values.clone(), request.clone());
-                library.ask(&Question::Design(index, Box::new(node)))
+        operation.unwrap_or((effect, &request.values))
+    }
+
+    /// The user's file whose code designs a node of `effect`, unless built-in code does.
+    pub fn file_that_designs(&self, effect: &Effect, request: &Request) -> Option<&UserFile> {
+        let Home::User(_, index) = self.designer(effect, request).0.home else { return None };
+        self.user_files.iter().flat_map(|file| file.effects.iter().map(move |_| file)).nth(index)
+    }
+
+    /// Designs a node of `effect`.
+    pub fn design(&self, effect: &Effect, request: &Request) -> Result<Expansion, Problem> {
+        let (designer, values) = self.designer(effect, request);
+        let (library, index) = match designer.home {
+            Home::BuiltIn(entry) => return (entry.design)(&effect.descriptor, values, request),
+            Home::User(library, index) => (library, index),
+        };
+        let node = ((*effect.descriptor).clone(), values.clone(), request.clone());
+        let mut expansion: Expansion = library.ask(&Question::Design(index, Box::new(node)))?;
+        for part in &mut expansion.parts {
+            if let Code::Kernel(kernel) = &mut part.code {
+                // Round an operation, it is the built-in transform that writes the outputs.
+                kernel.untrusted = !(designer.descriptor.operation && kernel.path.starts_with("sdf_"));
             }
         }
+        Ok(expansion)
     }
 }

@@ -8,7 +8,7 @@ mod timeline;
 
 use markup::escape;
 
-use super::Report;
+use super::{Declaration, Report};
 use crate::support::{count, grouped};
 
 impl Report {
@@ -41,11 +41,14 @@ fn summary(report: &Report) -> String {
             format!("{} cycles a frame", grouped(report.cycles_per_frame)),
         ),
     ];
+    let declared = Declaration::sentences(&latency.declared_by);
+    let declared: String =
+        declared.iter().map(|sentence| format!(" {}", escape(sentence).replace('`', "\""))).collect();
     let warnings = report.warnings.iter().map(|warning| format!("<p class='warning'>{}</p>\n", escape(warning)));
     format!(
         "<h1>{}</h1>\n{}\n<div class='figures'>{}</div>\n\
          <p>The latency is {} to compute and carry the sound, and {} that effects declare; the codec's own delay comes \
-         on top. The bottleneck is {}.</p>\n{}",
+         on top. The bottleneck is {}.{declared}</p>\n{}",
         escape(&report.graph),
         verdict(report),
         figures.concat(),

@@ -1,9 +1,13 @@
 //! Pass 5: compiles each actor by itself, and bounds its machine code.
 
+mod outputs;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use object::{Object, ObjectSymbol};
 use serde::{Deserialize, Serialize};
+
+pub use outputs::trust_whole_writers;
 
 use crate::emit::{Probe, probe_program};
 use crate::expand::Expanded;
