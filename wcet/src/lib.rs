@@ -12,6 +12,8 @@
 //! decided goes both ways, and where paths meet the later time wins. Loops simply run until they end.
 //! What cannot be bounded is an [`Error`] at a source line. Every bound rests on [`ASSUMPTIONS`].
 
+#[doc(hidden)]
+pub mod conduct;
 mod domain;
 mod error;
 mod explore;

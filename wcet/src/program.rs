@@ -1,5 +1,6 @@
 //! The entry points: one parsed executable, and the questions that it answers.
 
+use crate::conduct::{Doubt, Job, Timetable};
 use crate::explore::{Explorer, Fault, panic_cause};
 use crate::image::Image;
 use crate::machine::State;
@@ -52,6 +53,22 @@ impl Program {
         explorer.watched = Some(addresses);
         let returned = explorer.start(self.image.find(function)?).map_err(|fault| self.explain(*fault))?;
         Ok(returned.and_then(|state| state.unwritten).is_some_and(|unwritten| unwritten.is_replaced()))
+    }
+
+    /// Bounds one call of a job's function, and finds what it does besides computing.
+    #[doc(hidden)]
+    pub fn job(&self, function: &str) -> Result<(Bound, Result<Job, Doubt>), Error> {
+        let mut explorer = Explorer::new(&self.image, false);
+        let (bound, _) = self.explore(function, &mut explorer)?;
+        Ok((bound, Job::of(&self.image, self.image.find(function)?, &explorer)))
+    }
+
+    /// What firmware's executor does from reset, if after `opening` rounds it repeats every `lap` rounds.
+    #[doc(hidden)]
+    pub fn timetable(&self, opening: u64, lap: u64) -> Result<Timetable, Doubt> {
+        let memories = sdf_soc::image::Image::from_elf(&self.elf);
+        let memories = memories.map_err(|_| Doubt { address: 0, what: "the file does not load into a tile" })?;
+        Timetable::of(&self.image, &memories.data, opening, lap)
     }
 
     /// Gives the bound, and the state at the end of the slowest path.

@@ -190,7 +190,7 @@ fn of_graph(args: &Args, path: &Path) -> Result<Measured> {
 fn board_latency(expanded: &Expanded) -> Option<i64> {
     let built =
         driver::build(expanded, &Terminal).map_err(|error| terminal::warn(&error.note("so the latency is unknown")));
-    built.ok().map(|build| build.latency(expanded) as i64)
+    built.ok().map(|build| build.latency(expanded).0 as i64)
 }
 
 impl Measured {

@@ -70,7 +70,7 @@ impl Args {
         // Only the schedule knows how late the board's DAC would be.
         let own_latency = engine.latency() as u64;
         let as_on_board = self.play.keep_latency && !on_host;
-        let latency = if as_on_board { driver::build(expanded, &Terminal)?.latency(expanded) } else { own_latency };
+        let latency = if as_on_board { driver::build(expanded, &Terminal)?.latency(expanded).0 } else { own_latency };
         let folder = self.build.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph));
         let mut session = Session::start(&self.play, input, expanded, latency, &folder)?;
         let expected = session.expected_frames();

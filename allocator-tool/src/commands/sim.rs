@@ -48,10 +48,10 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     let input = Input::open(args.play.input.as_deref())?;
     let mut built = args.build.build(expanded)?;
     let (expanded, build) = (&built.expanded, &built.build);
-    let session = Session::start(&args.play, input, expanded, build.latency(expanded), &built.folder)?;
+    let session = Session::start(&args.play, input, expanded, build.latency(expanded).0, &built.folder)?;
     let trace = args.start_trace(&built, &session)?;
     let frames = session.expected_frames();
-    script.print_notes(frames.map(|frames| frames - build.latency(expanded)), expanded.network.sample_rate);
+    script.print_notes(frames.map(|frames| frames - build.latency(expanded).0), expanded.network.sample_rate);
     let setup = args.setup(&built, &script, frames)?;
     let bench = args.bench(&setup)?;
     let progress =

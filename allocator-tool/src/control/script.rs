@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use sdf_compiler::check::Change;
 use sdf_compiler::expand::{Expanded, LiveParams};
-use sdf_compiler::plan::{Cycles, Plan};
+use sdf_compiler::plan::{Frames, Plan};
 use sdf_compiler::support::{Diagnostic, Result};
 use sdf_design::Platform;
 use sdf_design::network::Network;
@@ -82,11 +82,11 @@ impl Script {
     pub fn serial(&self, network: &Network, plan: &Plan) -> Result<Vec<Timed<u8>>> {
         let Some(job) = listener(network).map(|actor| &plan.jobs[actor]) else { return Ok(Vec::new()) };
         // The last firing of a block is the furthest ahead of its frames.
-        let lead: Cycles = plan.cycles(job.period - TICK_FRAMES as u64) - job.start;
-        let spare = plan.cycles(LISTENER_LEAD_TICKS * TICK_FRAMES as u64) - lead;
-        let moved = |byte: &Timed<u8>| Some(Timed { cycle: byte.cycle.checked_add_signed(spare)?, ..*byte });
+        let lead = plan.cycles(job.period - Frames(TICK_FRAMES as u64)) - job.start;
+        let spare = plan.cycles(Frames(LISTENER_LEAD_TICKS * TICK_FRAMES as u64)) - lead;
+        let moved = |byte: &Timed<u8>| Some(Timed { cycle: byte.cycle.checked_add_signed(spare.0)?, ..*byte });
         self.serial.iter().map(moved).collect::<Option<_>>().ok_or_else(|| {
-            let ms = lead as f64 * 1000.0 / f64::from(plan.clock.core_hz);
+            let ms = lead.0 as f64 * 1000.0 / f64::from(plan.clock.core_hz);
             Diagnostic::new(format!("the first change is too early: this firmware must hear of it {ms:.1} ms ahead"))
                 .help("give it a later time, or put its values in the graph")
         })

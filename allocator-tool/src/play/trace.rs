@@ -30,7 +30,7 @@ impl Trace {
             let (actor, to) = (transfer.port.actor, transfer.to_core);
             ((plan.jobs[actor].core, transfer.channel), format!("{} to core {to}", network.actors[actor].name))
         }));
-        let cycles = |seconds| plan.cycles(plan.first_frame) as u64 + (seconds * f64::from(plan.clock.core_hz)) as u64;
+        let cycles = |seconds| plan.cycles(plan.first_frame).count() + (seconds * f64::from(plan.clock.core_hz)) as u64;
         let writer = TraceWriter::new(BufWriter::new(WholeFile::create(path)?), plan.clock, names);
         Ok(Trace { writer, path: path.into(), end: seconds.map_or(u64::MAX, cycles) })
     }

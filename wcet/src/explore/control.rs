@@ -38,7 +38,7 @@ impl Explorer<'_> {
         self.execute(&mut state, instruction, address)?;
         let links = instruction.destination() != 0;
         match target {
-            None if instruction == Instruction::Fence && !self.is_executor => {
+            None if instruction == Instruction::Fence && (!self.is_executor || self.is_in_job()) => {
                 self.go(agenda, position, address + 4, state)
             }
             None => self.arrive(instruction, address, state),
@@ -51,6 +51,14 @@ impl Explorer<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a call that came straight after a `wait` is under way. A `fence` there, such as an atomic access has,
+    /// ends no round.
+    fn is_in_job(&self) -> bool {
+        let follows_wait =
+            |site: u32| matches!(self.machine.image.fetch(site.wrapping_sub(4)), Ok(Instruction::Wait { .. }));
+        self.calls.iter().filter_map(|call| call.site).any(follows_wait)
     }
 
     #[inline]
@@ -115,6 +123,9 @@ impl Explorer<'_> {
             let call = Call { entry, site: Some(address), is_tail: !links, return_address, depth, caller_saves };
             let returned = self.call(call, &state)?;
             self.longest_loop = outside;
+            if returned.is_some() && self.calls.len() == 1 {
+                self.returning_calls.insert(address);
+            }
             match returned {
                 Some(state) if links => self.go(agenda, position, address + 4, state),
                 Some(state) => self.leave(agenda, state),

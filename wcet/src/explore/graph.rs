@@ -48,6 +48,11 @@ impl Graph {
         }
     }
 
+    /// The position of that block.
+    pub fn block_position(&self, position: usize) -> usize {
+        if let Stop::LoopEnd { head } = self.stops[position] { head } else { position }
+    }
+
     /// The position of the block that holds `address`.
     pub fn position(&self, address: u32) -> usize {
         let holds = |stop: &Stop| matches!(stop, Stop::Block(block) if (block.first..=block.last).contains(&address));
@@ -77,6 +82,11 @@ impl<'a> Graphs<'a> {
             self.made.insert(entry, Rc::new(graph));
         }
         Rc::clone(&self.made[&entry])
+    }
+
+    /// Each graph made so far, with its function's address.
+    pub fn all(&self) -> impl Iterator<Item = (u32, &Graph)> {
+        self.made.iter().map(|(&entry, graph)| (entry, &**graph))
     }
 
     /// Adds edges, each from an instruction to an address, to a function's graph.

@@ -8,12 +8,15 @@ mod frames;
 mod graph;
 mod loops;
 
+use std::collections::BTreeSet;
+
 use sdf_soc::isa::{Instruction, Op};
 
 use self::agenda::Agenda;
 use self::calls::Deepest;
 pub use self::calls::{Call, panic_cause};
-use self::graph::{Graphs, Stop};
+use self::graph::Graphs;
+pub use self::graph::{Block, Graph, Stop};
 use crate::Cause;
 use crate::domain::{Symbol, Symbols};
 use crate::image::Image;
@@ -66,6 +69,8 @@ pub struct Explorer<'a> {
     /// Whether paths end at waits and fences.
     is_executor: bool,
     pub arrivals: Vec<Arrival>,
+    /// The calls, and tail calls, in the outermost function from which some path has come back.
+    pub returning_calls: BTreeSet<u32>,
     pub deepest: Deepest,
     pub stack_top: Option<u32>,
     pub trace: Option<Trace>,
@@ -85,11 +90,17 @@ impl<'a> Explorer<'a> {
             longest_loop: None,
             is_executor,
             arrivals: Vec::new(),
+            returning_calls: BTreeSet::new(),
             deepest: Deepest::default(),
             stack_top: None,
             trace: None,
             watched: None,
         }
+    }
+
+    /// The graph of each function that has been reached, or could be but for a decided branch.
+    pub fn graphs(&self) -> impl Iterator<Item = (u32, &Graph)> {
+        self.graphs.all()
     }
 
     /// Runs the function at `entry`, and gives the paths that return from it.

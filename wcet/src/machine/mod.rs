@@ -11,7 +11,7 @@ mod unwritten;
 pub use clock::Clock;
 pub use saves::{PRESERVED, Saves};
 pub use state::{Invariant, State};
-pub use step::Machine;
+pub use step::{Machine, extension};
 pub use unwritten::Unwritten;
 
 use sdf_soc::isa::Reg;

@@ -228,7 +228,7 @@ fn depth(offset: i32) -> Result<u32, Cause> {
 }
 
 /// The operation, and its second operand, that widens what a load reads.
-fn extension(bytes: u8, signed: bool) -> (Op, u32) {
+pub fn extension(bytes: u8, signed: bool) -> (Op, u32) {
     match (bytes, signed) {
         (1, true) => (Op::SextB, 0),
         (2, true) => (Op::SextH, 0),

@@ -104,3 +104,11 @@ fn no_gap_between_random_jobs_exceeds_its_stretches() {
         }
     }
 }
+
+/// An atomic access compiles to fences. One in a job must not cut the job's time short.
+#[test]
+fn a_fence_inside_a_job_ends_no_round() {
+    let source = "function main; 1: wait s0, 1; jal job; mark 1; fence; j 1b; function job; nop; div a1, a1, a1; ret";
+    let stretches = |source: &str| assemble(source).program.stretches("main").unwrap();
+    assert_eq!(stretches(&source.replace("nop", "fence")), stretches(source));
+}

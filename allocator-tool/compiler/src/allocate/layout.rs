@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use num_integer::Integer;
 use sdf_design::network::Network;
 use sdf_scheduler::Schedule;
 use sdf_soc::map::{DATA_BYTES, TILES_PER_SRAM};
@@ -11,7 +12,7 @@ use sdf_tdm::Demand;
 
 use super::{problem, rings};
 use crate::expand::Expanded;
-use crate::plan::{self, Core, Cycles, Job, Plan, Transfer, Visit};
+use crate::plan::{self, Core, Cycles, Frames, Job, Plan, Transfer, Visit};
 
 pub fn lay_out(expanded: &Expanded, cores: usize, schedule: &Schedule) -> Result<Plan, sdf_tdm::Error> {
     let network = &expanded.network;
@@ -23,18 +24,18 @@ pub fn lay_out(expanded: &Expanded, cores: usize, schedule: &Schedule) -> Result
         rings: Vec::new(),
         transfers: Vec::new(),
         noc_period: 1,
-        ready: 0,
-        first_frame: 0,
-        latency: schedule.latency,
+        ready: Cycles::ZERO,
+        first_frame: Frames(0),
+        latency: Frames(schedule.latency),
     };
     plan.cores = schedule.cores.iter().map(|core| core_loop(&plan, core)).collect();
     (plan.noc_period, plan.transfers) = transfers(network, schedule, &plan)?;
     plan.rings = rings::rings(network, &plan);
     plan.ready = boot_cycles(&plan);
     // From there, the first round has to set up every job and pass over those before the first.
-    let lead =
-        plan.cores.iter().map(|core| 64 + 32 * core.visits.len() as Cycles - core.start).max().unwrap_or(0).max(0);
-    plan.first_frame = ((plan.ready + lead) as u64).div_ceil(plan.clock.cycles_per_frame.into());
+    let lead_of = |core: &Core| Cycles::of(64 + 32 * core.visits.len() as u64) - core.start;
+    let lead = plan.cores.iter().map(lead_of).fold(Cycles::ZERO, Cycles::max);
+    plan.first_frame = Frames((plan.ready + lead).count().div_ceil(plan.clock.cycles_per_frame.into()));
     Ok(plan)
 }
 
@@ -44,22 +45,24 @@ fn jobs(network: &Network, schedule: &Schedule) -> Vec<Job> {
         let next: &mut u64 = used.entry(job.core / TILES_PER_SRAM).or_default();
         let sram = *next..*next + actor.kernel().map_or(0, |kernel| kernel.sram as u64);
         *next = sram.end;
-        Job { core: job.core, period: job.period, start: job.start, window: job.window as Cycles, sram }
+        Job {
+            core: job.core,
+            period: Frames(job.period),
+            start: Cycles(job.start),
+            window: Cycles::of(job.window),
+            sram,
+        }
     };
     network.actors.iter().zip(&schedule.jobs).map(job).collect()
 }
 
 fn core_loop(plan: &Plan, core: &sdf_scheduler::Core) -> Core {
-    let (round, start) =
-        (plan.cycles(core.round), core.order.iter().map(|&actor| plan.jobs[actor].start).min().unwrap_or(0));
+    let round = plan.cycles(Frames(core.round));
+    let start = core.order.iter().map(|&actor| plan.jobs[actor].start).min().unwrap_or_default();
     let visit = |&actor: &usize| {
         let job = &plan.jobs[actor];
-        Visit {
-            actor,
-            first_round: ((job.start - start) / round) as u64,
-            every: job.period / core.round,
-            offset: (job.start - start) % round,
-        }
+        let (first_round, offset) = (job.start - start).count().div_rem(&round.count());
+        Visit { actor, first_round, every: job.period.0 / core.round, offset: Cycles::of(offset) }
     };
     let mut visits: Vec<_> = core.order.iter().map(visit).collect();
     visits.sort_by_key(|visit| (visit.offset, visit.actor));
@@ -78,7 +81,7 @@ fn transfers(network: &Network, schedule: &Schedule, plan: &Plan) -> Result<(usi
         let words = plan::frames_per_run(network, port, job.period)
             * network.actors[port.actor].outputs[port.port].channels as u64;
         // It has the time that the scheduler allowed, and must be over before the next run can send again.
-        let interval = schedule.jobs[port.actor].transfer.min((plan.cycles(job.period) - job.window) as u64);
+        let interval = schedule.jobs[port.actor].transfer.min((plan.cycles(job.period) - job.window).count());
         Demand { from: job.core, to, words: words.try_into().unwrap_or(u32::MAX), interval }
     };
     let demands: Vec<_> = wanted.iter().map(demand).collect();
@@ -89,7 +92,7 @@ fn transfers(network: &Network, schedule: &Schedule, plan: &Plan) -> Result<(usi
         to_core,
         channel: channels[demand.from].next().unwrap_or_default(),
         words: demand.words.into(),
-        bound: channel.bound_cycles as Cycles,
+        bound: Cycles::of(channel.bound_cycles),
         slots: channel.slots,
     };
     Ok((tdm.period, wanted.iter().zip(&demands).zip(tdm.channels).map(transfer).collect()))
@@ -103,8 +106,7 @@ fn boot_cycles(plan: &Plan) -> Cycles {
     };
     let sram: u64 = plan.cores.iter().map(sram).max().unwrap_or(0);
     let tables = if plan.transfers.is_empty() { 0 } else { (MAX_SLOTS + DMA_CHANNELS) as u64 };
-    (u64::from(DATA_BYTES) / 32 * LOOP
-        + sram * (u64::from(Class::SramStore.cost().issue) + LOOP / 2)
-        + tables * LOOP
-        + 1000) as Cycles
+    let clearing_data = u64::from(DATA_BYTES) / 32 * LOOP;
+    let clearing_sram = sram * (u64::from(Class::SramStore.cost().issue) + LOOP / 2);
+    Cycles::of(clearing_data + clearing_sram + tables * LOOP + 1000)
 }

@@ -32,7 +32,7 @@ pub fn allocate_on_best_grid(expanded: &Expanded, costs: &[Costs]) -> Result<(Pr
             break;
         }
         match on(cores) {
-            Ok(smaller) if latency.is_none_or(|(latency, _)| smaller.1.0.latency <= latency) => best = Ok(smaller),
+            Ok(smaller) if latency.is_none_or(|(latency, _)| smaller.1.1.latency <= latency) => best = Ok(smaller),
             Ok(_) => {}
             Err(_) => break,
         }

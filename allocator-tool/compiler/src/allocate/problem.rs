@@ -11,7 +11,7 @@ use sdf_soc::timing::{ADC_READY, Class, DAC_SETUP, NOC_DELIVERY, SEND_SETUP};
 
 use crate::bound::Bounds;
 use crate::expand::Expanded;
-use crate::plan::{self, Frames};
+use crate::plan::{self};
 
 /// What is kept back on each core for the boot code, library routines, shared tables and the stack.
 const RESERVE: Memory = Memory { code: 1024, data: 1024, sram: 0 };
@@ -30,14 +30,18 @@ pub struct Costs {
 impl Costs {
     /// From one probe, which is taken to hold for each natural period of a block.
     pub fn new(bounds: Bounds) -> Costs {
-        Costs { cycles: Cost::linear(bounds.cycles), code_bytes: bounds.code_bytes, stack_bytes: bounds.stack_bytes }
+        Costs {
+            cycles: Cost::linear(bounds.cycles.count()),
+            code_bytes: bounds.code_bytes,
+            stack_bytes: bounds.stack_bytes,
+        }
     }
 
     /// With the probes for two and for four natural periods. A block is a loop, so its cost is a straight line.
     pub fn with_blocks(self, two: Bounds, four: Bounds) -> Costs {
-        let each = four.cycles.saturating_sub(two.cycles).div_ceil(2);
+        let each = (four.cycles - two.cycles).count().div_ceil(2);
         Costs {
-            cycles: Cost { fixed: two.cycles.saturating_sub(2 * each), each, ..self.cycles },
+            cycles: Cost { fixed: two.cycles.count().saturating_sub(2 * each), each, ..self.cycles },
             code_bytes: self.code_bytes.max(two.code_bytes),
             stack_bytes: self.stack_bytes.max(two.stack_bytes),
         }
@@ -45,7 +49,8 @@ impl Costs {
 
     /// From a probe at the one period that the actor can have.
     pub fn exact(bounds: Bounds) -> Costs {
-        Costs { cycles: Cost { single: bounds.cycles, fixed: bounds.cycles, each: 0, extra: 0 }, ..Costs::new(bounds) }
+        let cycles = bounds.cycles.count();
+        Costs { cycles: Cost { single: cycles, fixed: cycles, each: 0, extra: 0 }, ..Costs::new(bounds) }
     }
 }
 
@@ -116,9 +121,9 @@ fn job(expanded: &Expanded, actor: &Actor, costs: &Costs) -> sdf_scheduler::Acto
     let words = actor.outputs.iter().map(|output| (output.frames * output.channels) as u64).max().unwrap_or(1);
     let longest_transfer = u64::from(MAX_TRANSFER_WORDS) / (words * plan::firings(actor, period));
     sdf_scheduler::Actor {
-        period,
+        period: period.0,
         cost: costs.cycles,
-        max_period: Some(longest_transfer.max(1) * period),
+        max_period: Some(longest_transfer.max(1) * period.0),
         pin: actor.node.and_then(|node| Some(expanded.graph.nodes[node].pin.as_ref()?.0)).or(listens.then_some(0)),
         memory: Memory {
             code: costs.code_bytes + DISPATCH_BYTES,
@@ -138,7 +143,7 @@ fn edges(network: &Network) -> Vec<Edge> {
     let mut edges = Vec::new();
     for (to, actor) in network.actors.iter().enumerate() {
         // The least delay from each source sets the timing, and the greatest the memory.
-        let mut delays: BTreeMap<usize, [Frames; 2]> = actor.glides.iter().map(|&glide| (glide, [0, 0])).collect();
+        let mut delays: BTreeMap<usize, [u64; 2]> = actor.glides.iter().map(|&glide| (glide, [0, 0])).collect();
         for read in plan::reads(actor) {
             let frames = (actor.period * read.delay as u64 / read.frames as u64).to_integer();
             delays

@@ -38,7 +38,7 @@ pub fn rings(network: &Network, plan: &Plan) -> Vec<Ring> {
             need.unit = need.unit.lcm(&(read.frames as u64));
         }
         for port in plan::glide_ports(actor) {
-            let ticks = sizer.span(port, job.period, end).div_ceil(TICK_FRAMES as u64);
+            let ticks = sizer.span(port, job.period, end).0.div_ceil(TICK_FRAMES as u64);
             let need = sizer.need(job.core, port);
             (need.frames, need.glide) = (need.frames.max(ticks), true);
         }
@@ -68,15 +68,15 @@ impl Sizer<'_> {
     /// first run ends at `end`. The two meet at every multiple of the gcd of their periods, and the worst one counts.
     fn span(&self, port: Port, period: Frames, end: Cycles) -> Frames {
         let writer = &self.plan.jobs[port.actor];
-        let grain = writer.period.gcd(&period);
-        let lag = ((end - writer.start).max(0) as u64).div_ceil(self.plan.cycles(grain) as u64);
+        let grain = Frames(writer.period.0.gcd(&period.0));
+        let lag = (end - writer.start).count().div_ceil(self.plan.cycles(grain).count());
         writer.period - grain + grain * lag
     }
 
     /// The same in the port's own frames.
     fn frames_until(&self, port: Port, period: Frames, end: Cycles) -> u64 {
         let own_period = self.plan.jobs[port.actor].period;
-        (self.span(port, period, end) * plan::frames_per_run(self.network, port, own_period)).div_ceil(own_period)
+        (self.span(port, period, end).0 * plan::frames_per_run(self.network, port, own_period)).div_ceil(own_period.0)
     }
 
     fn finish(self) -> Vec<Ring> {

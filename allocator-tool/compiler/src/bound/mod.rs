@@ -11,14 +11,14 @@ pub use outputs::trust_whole_writers;
 
 use crate::emit::{Probe, probe_program};
 use crate::expand::Expanded;
-use crate::plan::Frames;
+use crate::plan::{Cycles, Frames};
 use crate::support::{Diagnostic, Result, parallel};
 use crate::toolchain::{Toolchain, fingerprint};
 
 /// What one run of an actor takes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Bounds {
-    pub cycles: u64,
+    pub cycles: Cycles,
     pub code_bytes: u64,
     pub stack_bytes: u64,
 }
@@ -48,7 +48,7 @@ pub fn bound(expanded: &Expanded, toolchain: &Toolchain, periods: &[Frames]) -> 
                 .bound(&function)
                 .map_err(|error| explain(expanded, probes.iter().position(|own| own == probe), &error))?;
             let code_bytes = sizes.get(&function).map_or(0, |symbol| symbol.end - symbol.start);
-            Ok(Bounds { cycles: bound.cycles, code_bytes, stack_bytes: bound.stack_bytes.into() })
+            Ok(Bounds { cycles: Cycles::of(bound.cycles), code_bytes, stack_bytes: bound.stack_bytes.into() })
         };
         batch.iter().enumerate().map(one).collect()
     };

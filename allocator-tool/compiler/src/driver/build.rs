@@ -10,7 +10,7 @@ use crate::bound::{self, bound};
 use crate::check::writable_statics;
 use crate::emit::{self, Names};
 use crate::expand::Expanded;
-use crate::plan::{Plan, natural_period};
+use crate::plan::{Frames, Plan, natural_period};
 use crate::support::{Diagnostic, Length, Observer, Result, grouped, parallel};
 use crate::toolchain::{Target, Toolchain};
 use crate::verify::{self, Build, Firmware};
@@ -99,7 +99,7 @@ fn first_plan(
     observer: &dyn Observer,
 ) -> Result<(Problem, (Plan, Schedule)), Failure> {
     let natural: Vec<_> = expanded.network.actors.iter().map(natural_period).collect();
-    let probe = |period_for: &dyn Fn(u64) -> u64| {
+    let probe = |period_for: &dyn Fn(Frames) -> Frames| {
         let _step = observer.start("Bounding the effects", Length::Short);
         let periods: Vec<_> = natural.iter().map(|&own| period_for(own)).collect();
         bound(expanded, toolchain, &periods).map_err(|error| match capacity::oversized_actor(expanded) {
@@ -113,7 +113,7 @@ fn first_plan(
     };
 
     if let Some(block) = expanded.graph.settings.block {
-        let bounds = probe(&|own| own.lcm(&block.into()))?;
+        let bounds = probe(&|own| Frames(own.0.lcm(&block.into())))?;
         let costs: Vec<_> = bounds.into_iter().map(Costs::exact).collect();
         return plan(&costs);
     }
@@ -125,8 +125,8 @@ fn first_plan(
         return Ok((problem, (plan, schedule)));
     }
 
-    let doubled = probe(&|own| 2 * own)?;
-    let quadrupled = probe(&|own| 4 * own)?;
+    let doubled = probe(&|own| own * 2)?;
+    let quadrupled = probe(&|own| own * 4)?;
     for (actor, costs) in costs.iter_mut().enumerate() {
         *costs = costs.with_blocks(doubled[actor], quadrupled[actor]);
     }
@@ -154,18 +154,19 @@ fn compile(
 
 fn check_latency(expanded: &Expanded, plan: &Plan, schedule: &Schedule) -> Result<()> {
     let (graph, network) = (&expanded.graph, &expanded.network);
-    let frames = plan.latency + network.declared_delay as u64;
-    let ms = frames as f64 * 1000.0 / f64::from(network.sample_rate);
+    let declared = Frames(network.declared_delay as u64);
+    let frames = plan.latency + declared;
+    let ms = frames.milliseconds(network.sample_rate);
     let Some(limit) = graph.settings.max_latency_ms.filter(|&limit| ms > limit * (1.0 + 1e-12)) else { return Ok(()) };
     let longest_step = schedule.critical_path.iter().max_by_key(|step| step.compute + step.blocking);
     let most_delay =
         expanded.designs.iter().enumerate().max_by_key(|(_, design)| design.expansion.delay).map(|(node, _)| node);
-    let culprit = if network.declared_delay as u64 > plan.latency {
+    let culprit = if declared > plan.latency {
         most_delay
     } else {
         longest_step.and_then(|step| network.actors[step.actor].node)
     };
-    let cause = format!("the latency is {ms:.4} ms ({} frames), beyond the limit of {limit} ms", grouped(frames));
+    let cause = format!("the latency is {ms:.4} ms ({} frames), beyond the limit of {limit} ms", grouped(frames.0));
     let mut error = graph.error_at_setting("max_latency_ms", culprit, cause);
     error = error.note(format!(
         "{} frames to compute and carry the sound + {} of delay that effects declare",

@@ -20,7 +20,7 @@ pub fn correct(problem: &mut Problem, schedule: &Schedule, violations: &[Violati
                 let (old, cost) = (&before.actors[actor], &mut problem.actors[actor].cost);
                 // In a block, what is missing is nearly always in its loop, and so grows with it.
                 let firings = schedule.jobs[actor].period / old.period;
-                let (each, rest) = if firings > 1 { (by as u64).div_rem(&firings) } else { (0, by as u64) };
+                let (each, rest) = if firings > 1 { by.count().div_rem(&firings) } else { (0, by.count()) };
                 cost.each = cost.each.max(old.cost.each + each);
                 cost.extra = cost.extra.max(old.cost.extra + rest);
             }
@@ -55,7 +55,7 @@ pub fn replan(expanded: &Expanded, problem: &mut Problem, last: &Schedule, settl
     if schedule.latency > last.latency
         && !settle
         && let Ok(moved) = allocate(expanded, problem)
-        && moved.0.latency < schedule.latency
+        && moved.1.latency < schedule.latency
     {
         return Ok(moved);
     }

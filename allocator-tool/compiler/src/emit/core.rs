@@ -85,7 +85,7 @@ impl Emitter<'_> {
             rings: ports.map(|port| (port, self.names.ring(port))).collect(),
             sends: sends.collect(),
             sram: job.sram.start,
-            first_frame: plan.first_frame + if actor.code == Code::Output { plan.latency } else { 0 },
+            first_frame: if actor.code == Code::Output { plan.first_frame + plan.latency } else { plan.first_frame },
         }
     }
 
@@ -103,8 +103,9 @@ impl Emitter<'_> {
             let (start, end) = (number(sram.start + preloaded as u64), number(sram.end));
             (sram.start + (preloaded as u64) < sram.end).then(|| quote!((#start, #end)))
         });
-        let (input, output, ready) =
-            (number(plan.first_frame), number(plan.first_frame + plan.latency), number(plan.ready));
+        let input = number(plan.first_frame.0);
+        let output = number((plan.first_frame + plan.latency).0);
+        let ready = number(plan.ready.0);
         let audio = if self.core.id == 0 { quote!(Some((#input, #output))) } else { quote!(None) };
         quote! {
             /// What this tile sets up at boot.
@@ -126,8 +127,8 @@ impl Emitter<'_> {
                 visit.offset
             );
         }
-        let (start, round) =
-            (number(self.plan.cycles(self.plan.first_frame) + self.core.start), number(self.core.round));
+        let start = number(self.plan.since_reset(self.core.start));
+        let round = number(self.core.round.0);
         let setup = self.setup();
         let text = format(quote! {
             #setup

@@ -23,7 +23,7 @@ pub struct JobCode<'a> {
     pub sends: Vec<Send>,
     pub sram: u64,
     /// For `in` and `out`: the audio interface's number for its first frame.
-    pub first_frame: u64,
+    pub first_frame: Frames,
 }
 
 /// A transfer to a ring on another core.
@@ -150,8 +150,8 @@ impl<'a> JobCode<'a> {
     fn kernel(&self) -> Kernel<'_> {
         let plain = |path, fixed, memory| Kernel { path, fixed, table: &[], memory, sram: 0, blended: false };
         match &self.actor().code {
-            Code::Input => plain("Adc", vec![self.first_frame as i32], 0),
-            Code::Output => plain("Dac", vec![self.first_frame as i32], 0),
+            Code::Input => plain("Adc", vec![self.first_frame.0 as i32], 0),
+            Code::Output => plain("Dac", vec![self.first_frame.0 as i32], 0),
             Code::Listener { fixed, memory } => plain("sdf_runtime::control::Listener", fixed.clone(), *memory),
             Code::Kernel(code) => Kernel {
                 table: &code.table,
@@ -243,9 +243,9 @@ impl<'a> JobCode<'a> {
         if actor.glides.is_empty() {
             return (quote!(), quote!([]));
         }
-        let (period, tick_frames) = (number(self.period), number(TICK_FRAMES));
+        let (period, tick_frames) = (number(self.period.0), number(TICK_FRAMES));
         let (numerator, denominator) = (number(*actor.period.numer()), number(*actor.period.denom()));
-        let one_tick = (TICK_FRAMES as u64).is_multiple_of(self.period) || plan::firings(actor, self.period) == 1;
+        let one_tick = (TICK_FRAMES as u64).is_multiple_of(self.period.0) || plan::firings(actor, self.period) == 1;
         let within = (!one_tick).then(|| quote!(.wrapping_add(firing * #numerator / #denominator)));
         let mut code = quote!(let tick = run.wrapping_mul(#period) #within / #tick_frames;);
         let mut words = Vec::new();

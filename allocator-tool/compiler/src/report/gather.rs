@@ -75,10 +75,10 @@ fn jobs(expanded: &Expanded, build: &Build) -> Vec<Job> {
         node: actors[index].node,
         control: glides.contains(&index) || matches!(actors[index].code, Code::Listener { .. }),
         core: job.core,
-        block: job.period,
-        start_cycle: job.start,
-        window_cycles: job.window,
-        wcet_cycles: build.job_cycles(index),
+        block: job.period.0,
+        start_cycle: job.start.0,
+        window_cycles: job.window.0,
+        wcet_cycles: build.job_cycles(index).0,
     };
     build.plan.jobs.iter().enumerate().map(job).collect()
 }
@@ -98,13 +98,13 @@ fn latency(expanded: &Expanded, build: &Build) -> Latency {
     let step = |step: &sdf_scheduler::Step| Step {
         job: step.actor,
         transfer_cycles: step.transfer,
-        block_cycles: step.blocking as Cycles - step.delay as Cycles,
+        block_cycles: step.blocking as i64 - step.delay as i64,
         wait_cycles: step.waiting,
         compute_cycles: step.compute,
     };
     Latency {
-        frames,
-        ms: frames as f64 * 1000.0 / f64::from(network.sample_rate),
+        frames: frames.0,
+        ms: frames.milliseconds(network.sample_rate),
         lower_bound_frames: schedule.lower_bound + declared_frames,
         schedule_frames: schedule.latency,
         declared_frames,
@@ -140,7 +140,7 @@ fn cores(build: &Build) -> Vec<Core> {
         let jobs = || core.visits.iter().map(|visit| &plan.jobs[visit.actor]);
         Core {
             id: core.id,
-            utilization: jobs().map(|job| job.window as f64 / plan.cycles(job.period) as f64).sum(),
+            utilization: jobs().map(|job| job.window.0 as f64 / plan.cycles(job.period).0 as f64).sum(),
             code_bytes: firmware.facts.code_bytes,
             data_bytes: firmware.facts.data_bytes,
             stack_bytes: firmware.facts.stack_bytes,
@@ -169,7 +169,7 @@ fn channels(expanded: &Expanded, build: &Build) -> Vec<Channel> {
             from_job: transfer.port.actor,
             words: transfer.words,
             slots: transfer.slots.iter().map(|slot| slot.slot).collect(),
-            bound_cycles: transfer.bound,
+            bound_cycles: transfer.bound.0,
         }));
     }
     channels

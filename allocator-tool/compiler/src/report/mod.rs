@@ -1,5 +1,5 @@
 //! Pass 9: the report. This type is `report.json`, so its keys are fixed once released; the terminal and the HTML page
-//! draw from it alone.
+//! draw from it alone. Its numbers are bare, and their keys give their units.
 
 mod declared;
 mod gather;
@@ -10,7 +10,6 @@ use serde::Serialize;
 
 pub use declared::Declaration;
 
-use crate::plan::{Cycles, Frames};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
@@ -34,13 +33,13 @@ pub struct Report {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Latency {
-    pub frames: Frames,
+    pub frames: u64,
     pub ms: f64,
-    pub lower_bound_frames: Frames,
+    pub lower_bound_frames: u64,
     /// The part of `frames` that it takes to compute and carry the sound.
-    pub schedule_frames: Frames,
+    pub schedule_frames: u64,
     /// The part that effects declare.
-    pub declared_frames: Frames,
+    pub declared_frames: u64,
     /// Whose word that is.
     pub declared_by: Vec<Declaration>,
     pub bottleneck: String,
@@ -54,7 +53,7 @@ pub struct Step {
     pub job: usize,
     pub transfer_cycles: u64,
     /// Waiting for a whole block, less what initial frames win back.
-    pub block_cycles: Cycles,
+    pub block_cycles: i64,
     pub wait_cycles: u64,
     pub compute_cycles: u64,
 }
@@ -67,8 +66,8 @@ pub struct Node {
     pub channels: usize,
     pub repetitions: u64,
     /// Frames between runs of the part that `wcet_cycles` is for.
-    pub block: Frames,
-    pub wcet_cycles: Cycles,
+    pub block: u64,
+    pub wcet_cycles: i64,
     pub wcet_per_frame: f64,
     /// What moving its live parameters costs, in jobs of their own.
     pub control_per_frame: f64,
@@ -116,7 +115,7 @@ pub struct Channel {
     /// Words in a transfer.
     pub words: u64,
     pub slots: Vec<usize>,
-    pub bound_cycles: Cycles,
+    pub bound_cycles: i64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -127,11 +126,11 @@ pub struct Job {
     /// Whether it carries parameters rather than sound.
     pub control: bool,
     pub core: usize,
-    pub block: Frames,
+    pub block: u64,
     /// Its first run, from the start of input frame 0.
-    pub start_cycle: Cycles,
-    pub window_cycles: Cycles,
-    pub wcet_cycles: Cycles,
+    pub start_cycle: i64,
+    pub window_cycles: i64,
+    pub wcet_cycles: i64,
 }
 
 /// What a simulation saw.

@@ -5,7 +5,7 @@ use sdf_soc::image::Image;
 
 use super::CoreFacts;
 use crate::expand::Expanded;
-use crate::plan::{Cycles, Plan};
+use crate::plan::{Cycles, Frames, Plan};
 use crate::support::{Diagnostic, Result};
 
 /// Firmware that the verifier has passed.
@@ -25,8 +25,8 @@ pub struct Firmware {
 
 impl Build {
     /// Frames from an input frame to its answer.
-    pub fn latency(&self, expanded: &Expanded) -> u64 {
-        self.plan.latency + expanded.network.declared_delay as u64
+    pub fn latency(&self, expanded: &Expanded) -> Frames {
+        self.plan.latency + Frames(expanded.network.declared_delay as u64)
     }
 
     /// An actor's core, and its tag there.

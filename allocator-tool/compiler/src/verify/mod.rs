@@ -4,9 +4,11 @@
 //! then be wrong only by refusing a graph, never by accepting one.
 
 mod build;
+mod conduct;
 mod facts;
 mod memory;
 mod network;
+mod rounds;
 mod streams;
 #[cfg(test)]
 mod tests;
@@ -37,7 +39,9 @@ pub enum Violation {
     Overwritten { reader: usize, writer: usize },
     /// Two flits may meet at a router.
     Collision { tile: usize, slot: usize },
-    /// The plan contradicts itself, the machine or the firmware.
+    /// A core's machine code does not do what the plan says.
+    WrongCode { core: usize, what: String },
+    /// The plan contradicts itself or the machine.
     Inconsistent(String),
 }
 
@@ -59,6 +63,7 @@ impl Violation {
                 format!("`{}` can write before `{}` has read", name(writer), name(reader))
             }
             Violation::Collision { tile, slot } => format!("two flits meet at tile {tile} in slot {slot}"),
+            Violation::WrongCode { core, what } => format!("the code of core {core} {what}"),
             Violation::Inconsistent(what) => what.clone(),
         }
     }
@@ -70,6 +75,7 @@ pub(crate) fn verify(network: &Network, plan: &Plan, names: &Names, facts: &[Cor
     memory::check(network, plan, names, facts, &mut found);
     // Code that does not fit its core was not analysed.
     if found.is_empty() {
+        conduct::check(network, plan, names, facts, &mut found);
         timing::check(plan, facts, &mut found);
         network::check(network, plan, &mut found);
         streams::check(network, plan, &mut found);

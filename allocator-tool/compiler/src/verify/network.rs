@@ -55,7 +55,7 @@ fn slowest(transfer: &Transfer, period: usize) -> Option<Cycles> {
             .flat_map(|lap| slots.iter().map(move |slot| lap * period + slot))
             .filter(|&time| time >= first)
             .nth(transfer.words as usize - 1)?;
-        Some((last - send + hops + NOC_DELIVERY.max(NOC_READ) as usize) as Cycles)
+        Some(Cycles::of((last - send + hops) as u64) + NOC_DELIVERY.max(NOC_READ).into())
     };
     (0..period).map(from).max()?
 }

@@ -23,7 +23,7 @@ struct Reader {
 
 pub fn check(network: &Network, plan: &Plan, found: &mut Vec<Violation>) {
     for (index, (actor, job)) in network.actors.iter().zip(&plan.jobs).enumerate() {
-        let whole = (num_rational::Ratio::from(job.period) / actor.period).is_integer();
+        let whole = (num_rational::Ratio::from(job.period.0) / actor.period).is_integer();
         require(whole, found, || format!("a run of `{}` is not whole firings", actor.name));
         let reader = |step: u64, delay: usize| Reader {
             actor: index,
@@ -38,7 +38,7 @@ pub fn check(network: &Network, plan: &Plan, found: &mut Vec<Violation>) {
         }
         // A tick's words serve all of its frames.
         for port in plan::glide_ports(actor) {
-            check_reader(network, plan, (port, job.core), TICK_FRAMES as i64, &reader(job.period, 0), found);
+            check_reader(network, plan, (port, job.core), TICK_FRAMES as i64, &reader(job.period.0, 0), found);
         }
         let written =
             actor.outputs.iter().enumerate().map(|(port, output)| (Port { actor: index, port }, output.frames));
@@ -70,22 +70,24 @@ fn check_reader(
 ) {
     let writer = &plan.jobs[port.actor];
     let transfer = plan.transfers.iter().find(|transfer| transfer.port == port && transfer.to_core == core);
-    let carried = if writer.core == core { Some(0) } else { transfer.map(|transfer| transfer.bound) };
+    let carried = if writer.core == core { Some(Cycles::ZERO) } else { transfer.map(|transfer| transfer.bound) };
     let (Some(ring), Some(carried)) = (plan.ring(port, core), carried) else {
         return require(false, found, || {
             format!("nothing brings `{}` to core {core}", network.actors[port.actor].name)
         });
     };
-    let (length, written) =
-        (ring.frames as i64 * scale, plan::frames_per_run(network, port, writer.period) as i64 * scale);
-    let balanced = written * reader.period as i64 == reader.step * writer.period as i64;
+    let length = ring.frames as i64 * scale;
+    let written = plan::frames_per_run(network, port, writer.period) as i64 * scale;
+    let balanced = written * reader.period.0 as i64 == reader.step * writer.period.0 as i64;
     require(balanced, found, || format!("`{}` and its reader run at different rates", network.actors[port.actor].name));
     // When the run that writes a frame starts. Initial frames count as written by runs before the first, which only
     // asks more, since every case comes round again.
-    let write_starts = |frame: i64| writer.start + frame.div_euclid(written) * plan.cycles(writer.period);
-    let (mut early, mut overwritten) = (false, length < written);
-    for run in 0..(writer.period / writer.period.gcd(&reader.period)) as i64 {
-        let (first, shift) = (run * reader.step - reader.delay, run * plan.cycles(reader.period));
+    let write_starts = |frame: i64| writer.start + Cycles(frame.div_euclid(written) * plan.cycles(writer.period).0);
+    let mut early = false;
+    let mut overwritten = length < written;
+    for run in 0..writer.period.0 / writer.period.0.gcd(&reader.period.0) {
+        let first = run as i64 * reader.step - reader.delay;
+        let shift = plan.cycles(reader.period) * run;
         early |= write_starts(first + reader.step - 1) + writer.window + carried > reader.busy.0 + shift;
         overwritten |= write_starts(first + length) < reader.busy.1 + shift;
     }
@@ -96,8 +98,9 @@ fn check_reader(
 /// The audio interface is a writer and a reader too, with rings of its own.
 fn check_audio(code: &Code, plan: &Plan, actor: usize, found: &mut Vec<Violation>) {
     let job = &plan.jobs[actor];
-    let (end, last_frame, ring) =
-        (job.start + job.window, plan.cycles(job.period - 1), plan.cycles(AUDIO_RING_FRAMES.into()));
+    let end = job.start + job.window;
+    let last_frame = plan.cycles(job.period - Frames(1));
+    let ring = plan.cycles(Frames(AUDIO_RING_FRAMES.into()));
     let (early, overwritten) = match code {
         Code::Input => (job.start < last_frame + Cycles::from(ADC_READY), end > ring),
         Code::Output => {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::markup::{WIDTH, chip, colour, drawing, escape, fitted, heading, signed, table};
-use crate::plan::Cycles;
 use crate::report::{Job, Report, Step};
 use crate::support::grouped;
 
@@ -34,12 +33,8 @@ pub fn section(report: &Report) -> String {
 fn critical_path(report: &Report) -> String {
     let row = |step: &Step| {
         let job = &report.jobs[step.job];
-        let cycles = [
-            step.transfer_cycles as Cycles,
-            step.block_cycles,
-            step.wait_cycles as Cycles,
-            step.compute_cycles as Cycles,
-        ];
+        let cycles =
+            [step.transfer_cycles as i64, step.block_cycles, step.wait_cycles as i64, step.compute_cycles as i64];
         let cycles = cycles.into_iter().chain([job.start_cycle + job.window_cycles]).map(signed);
         [escape(&job.name), chip(job.core)].into_iter().chain(cycles).collect()
     };
@@ -72,15 +67,15 @@ impl<'a> Timeline<'a> {
         Timeline { report, frames, lanes: lanes.into_values().collect() }
     }
 
-    fn cycles(&self, frames: u64) -> Cycles {
-        frames as Cycles * Cycles::from(self.report.cycles_per_frame)
+    fn cycles(&self, frames: u64) -> i64 {
+        frames as i64 * i64::from(self.report.cycles_per_frame)
     }
 
-    fn width(&self, cycles: Cycles) -> f64 {
+    fn width(&self, cycles: i64) -> f64 {
         (RIGHT - LEFT) * cycles as f64 / self.cycles(self.frames) as f64
     }
 
-    fn x(&self, cycle: Cycles) -> f64 {
+    fn x(&self, cycle: i64) -> f64 {
         (LEFT + self.width(cycle)).clamp(LEFT, RIGHT)
     }
 
@@ -138,7 +133,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// The outline of a bar, or nothing if it is off the page.
-    fn bar(&self, start: Cycles, length: Cycles, middle: f64, height: f64) -> String {
+    fn bar(&self, start: i64, length: i64, middle: f64, height: f64) -> String {
         if start + length <= 0 || start >= self.cycles(self.frames) {
             return String::new();
         }

@@ -1,51 +1,31 @@
 //! Breaks a real build's plan in each way that matters, and expects the verifier to say so.
 
-use std::sync::LazyLock;
-
 use sdf_soc::map::DATA_BYTES;
 
-use super::{Build, CoreFacts, Violation, verify};
-use crate::driver::{build, load};
+use super::{BUILT, actor};
 use crate::emit::Names;
-use crate::expand::Expanded;
-use crate::plan::{Cycles, Place, Plan, Port};
-use crate::support::Quiet;
+use crate::plan::{Cycles, Frames, Place, Plan, Port};
+use crate::verify::{CoreFacts, Violation, verify};
 
-const GRAPH: &str = r#"(
-    nodes: {"a": Task(cycles: 500), "b": Task(cycles: 600), "c": Task(cycles: 3000, block: 4), "d": Task(cycles: 700)},
-    connections: ["in -> a -> b -> c -> out", "in -> d -> out"],
-    pin: {"a": 1, "b": 1, "c": 2, "d": 3},
-)"#;
-
-static BUILT: LazyLock<(Expanded, Build)> = LazyLock::new(|| {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("graph.ron");
-    std::fs::write(&path, GRAPH).unwrap();
-    let expanded = load(&path, None, &Quiet).unwrap();
-    let build = build(&expanded, &Quiet).unwrap();
-    (expanded, build)
-});
-
-fn actor(name: &str) -> usize {
-    BUILT.0.network.actors.iter().position(|actor| actor.name == name).unwrap()
-}
-
+/// What is wrong with the plan itself. The code was compiled for another, and of course differs from it.
 fn violations(damage: impl FnOnce(&mut Plan, &mut [CoreFacts])) -> Vec<Violation> {
     let (expanded, build) = &*BUILT;
     let (mut plan, mut facts): (_, Vec<_>) =
         (build.plan.clone(), build.cores.iter().map(|core| core.facts.clone()).collect());
     damage(&mut plan, &mut facts);
-    verify(&expanded.network, &plan, &Names::new(&expanded.network), &facts)
+    let mut found = verify(&expanded.network, &plan, &Names::new(&expanded.network), &facts);
+    found.retain(|violation| !matches!(violation, Violation::WrongCode { .. }));
+    found
 }
 
 /// Moves a job, in its core's loop too.
 fn shift(plan: &mut Plan, actor: usize, by: Cycles) {
-    plan.jobs[actor].start += by;
+    plan.jobs[actor].start.0 += by.0;
     plan.cores
         .iter_mut()
         .flat_map(|core| &mut core.visits)
         .filter(|visit| visit.actor == actor)
-        .for_each(|visit| visit.offset += by);
+        .for_each(|visit| visit.offset.0 += by.0);
 }
 
 #[track_caller]
@@ -63,8 +43,8 @@ fn a_window_one_cycle_short() {
     let cycles = BUILT.1.job_cycles(actor("d"));
     assert_eq!(violations(|plan, _| plan.jobs[actor("d")].window = cycles), []);
     assert_eq!(
-        violations(|plan, _| plan.jobs[actor("d")].window = cycles - 1),
-        [Violation::Overrun { actor: actor("d"), by: 1 }]
+        violations(|plan, _| plan.jobs[actor("d")].window = cycles - Cycles(1)),
+        [Violation::Overrun { actor: actor("d"), by: Cycles(1) }]
     );
 }
 
@@ -85,7 +65,7 @@ fn a_read_one_cycle_before_the_transfer_ends() {
         violations(|plan, _| {
             let bound = plan.transfers.iter().find(|transfer| transfer.to_core == 3).unwrap().bound;
             let arrival = plan.jobs[writer].start + plan.jobs[writer].window + bound;
-            shift(plan, reader, arrival - cycles - plan.jobs[reader].start);
+            shift(plan, reader, arrival - Cycles(cycles) - plan.jobs[reader].start);
         })
     };
     assert!(!early_by(0).contains(&Violation::EarlyRead { reader, writer }));
@@ -120,7 +100,7 @@ fn a_stack_that_meets_the_data() {
 #[test]
 fn a_latency_that_cannot_be_kept() {
     assert_eq!(
-        violations(|plan, _| plan.latency -= 1),
+        violations(|plan, _| plan.latency = plan.latency - Frames(1)),
         [Violation::EarlyRead { reader: actor("out"), writer: actor("out") }]
     );
 }
@@ -128,14 +108,14 @@ fn a_latency_that_cannot_be_kept() {
 #[test]
 fn a_plan_that_disagrees_with_the_machine() {
     let damages: [fn(&mut Plan); 5] = [
-        |plan| plan.transfers[0].bound -= 1,
+        |plan| plan.transfers[0].bound.0 -= 1,
         |plan| plan.transfers[0].slots[0].route = plan.transfers[1].slots[0].route,
         |plan| {
             plan.rings.iter_mut().rfind(|ring| matches!(ring.place, Place::Inbox(_))).unwrap().place =
                 Place::Inbox(0x1_0100)
         },
-        |plan| plan.ready = 10,
-        |plan| plan.jobs[actor("d")].start += 1,
+        |plan| plan.ready = Cycles(10),
+        |plan| plan.jobs[actor("d")].start.0 += 1,
     ];
     for damage in damages {
         assert_finds(violations(|plan, _| damage(plan)), |found| matches!(found, Violation::Inconsistent(_)));

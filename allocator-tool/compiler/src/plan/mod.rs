@@ -1,0 +1,123 @@
+//! The plan: where and when everything runs. The emitter turns it into firmware, and the verifier holds that to it.
+//!
+//! Times count cycles from the start of input frame 0. Actors are numbered as in the network.
+
+mod ports;
+mod units;
+
+use std::ops::Range;
+
+use sdf_soc::map::Clock;
+use sdf_soc::noc::Grid;
+
+pub use ports::{Port, Read, firings, frames_per_run, glide_ports, in_place, natural_period, reads, ring_frames};
+pub use units::{Cycles, Frames};
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub clock: Clock,
+    pub grid: Grid,
+    /// One for each actor.
+    pub jobs: Vec<Job>,
+    /// The cores in use, in order.
+    pub cores: Vec<Core>,
+    pub rings: Vec<Ring>,
+    pub transfers: Vec<Transfer>,
+    /// Slots in the network's period.
+    pub noc_period: usize,
+    /// When booting is over, in cycles from reset.
+    pub ready: Cycles,
+    /// The audio interface's number for input frame 0.
+    pub first_frame: Frames,
+    /// Frames to compute and carry the sound; declared delay comes on top.
+    pub latency: Frames,
+}
+
+/// Run `k` of an actor starts at `start + k * period` frames.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub core: usize,
+    pub period: Frames,
+    pub start: Cycles,
+    /// The time that it may take.
+    pub window: Cycles,
+    /// Its words of its core's SRAM.
+    pub sram: Range<u64>,
+}
+
+/// One core's loop.
+#[derive(Clone, Debug)]
+pub struct Core {
+    pub id: usize,
+    /// When round 0 starts.
+    pub start: Cycles,
+    pub round: Cycles,
+    /// In the order of the loop. A job's place here is its tag.
+    pub visits: Vec<Visit>,
+}
+
+/// A job as its core's loop sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Visit {
+    pub actor: usize,
+    pub first_round: u64,
+    pub every: u64,
+    pub offset: Cycles,
+}
+
+/// A port's latest frames on one core: the writer's own, or a copy that the network fills.
+#[derive(Clone, Debug)]
+pub struct Ring {
+    pub port: Port,
+    pub core: usize,
+    pub frames: u64,
+    pub width: u64,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Anywhere,
+    /// In the bank that the network reads.
+    Outbox,
+    /// At this address, in the bank that the network writes.
+    Inbox(u64),
+}
+
+/// A DMA channel, which carries each run's output to one other core.
+#[derive(Clone, Debug)]
+pub struct Transfer {
+    pub port: Port,
+    pub to_core: usize,
+    /// Its number on the sending core.
+    pub channel: usize,
+    pub words: u64,
+    pub slots: Vec<sdf_tdm::Slot>,
+    /// From `send` until the last word can be read.
+    pub bound: Cycles,
+}
+
+impl Plan {
+    pub fn cycles(&self, frames: Frames) -> Cycles {
+        Cycles::from(self.clock.cycles_per_frame) * frames.0
+    }
+
+    /// A time as the cores' counters give it: from reset, and wrapping.
+    pub fn since_reset(&self, time: Cycles) -> u32 {
+        (self.cycles(self.first_frame) + time).0 as u32
+    }
+
+    pub fn ring(&self, port: Port, core: usize) -> Option<&Ring> {
+        self.rings.iter().find(|ring| ring.port == port && ring.core == core)
+    }
+
+    pub fn transfers_from(&self, core: usize) -> impl Iterator<Item = &Transfer> {
+        self.transfers.iter().filter(move |transfer| self.jobs[transfer.port.actor].core == core)
+    }
+}
+
+impl Ring {
+    pub fn bytes(&self) -> u64 {
+        self.frames * self.width * 4
+    }
+}
