@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use sdf_compiler::check::Settings;
 use sdf_compiler::support::{Diagnostic, Result, grouped};
-use sdf_compiler::toolchain::Cache;
+use sdf_compiler::toolchain::{Cache, Kind, fingerprint};
 use sdf_noc_sim::Simulator;
 use sdf_rtl::Rtl;
 use sdf_soc::bench::{Bench, BenchError, End, Event, Frame, Setup, World};
@@ -94,10 +94,13 @@ impl Args {
         if !self.rtl {
             return Ok(Box::new(Simulator));
         }
-        let _progress = Progress::long("Preparing the Verilator model, which is built once for each grid and clock");
-        let rtl = Rtl::new(Cache::open()?.root());
-        rtl.prepare(setup.grid, setup.clock).map_err(cannot_simulate)?;
-        Ok(Box::new(rtl))
+        let key = fingerprint(&Rtl::design(setup.grid, setup.clock));
+        let model = Cache::open()?.entry(Kind::Model, &key, |folder| {
+            let _progress =
+                Progress::long("Preparing the Verilator model, which is built once for each grid and clock");
+            Rtl::new(folder).prepare(setup.grid, setup.clock).map_err(cannot_simulate)
+        })?;
+        Ok(Box::new(Rtl::new(model.path)))
     }
 
     fn start_trace(&self, built: &Built, session: &Session) -> Result<Option<Trace>> {

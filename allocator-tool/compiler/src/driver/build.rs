@@ -40,7 +40,6 @@ pub fn build(expanded: &Expanded, observer: &dyn Observer) -> Result<Build> {
         return Err(error.help("play it with `sdf-alloc run`, or remove `platform` to build it for the board"));
     }
     let toolchain = Toolchain::new(Target::Core, observer)?;
-    toolchain.cache().tidy();
     match attempt(expanded, &toolchain, observer) {
         Ok(build) => {
             warn_of_statics(expanded, &build, observer);

@@ -3,11 +3,13 @@
 //! Cargo builds other people's crates, once for each compiler. Ours go straight to rustc, so that each version of the
 //! tool has its own.
 
+use std::env::consts::{DLL_EXTENSION, DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 
-use super::cache::write;
+use super::cache::Entry;
 use super::compiler::Compiler;
-use super::{Cache, TRIPLE, fingerprint, run};
+use super::files::{copy_into, remove, write};
+use super::{Cache, Kind, TRIPLE, fingerprint, run};
 use crate::support::{Diagnostic, Length, Observer, Result};
 
 const MANIFEST: &str = include_str!("../../assets/Cargo.toml.in");
@@ -37,6 +39,14 @@ pub const OWN_CRATES: [OwnCrate; 5] = [
     OwnCrate { name: "sdf_effects", sources: sdf_effects::SOURCES },
 ];
 
+/// Crates that have been built.
+#[derive(Hash)]
+struct Built {
+    entry: Entry,
+    /// What lets rustc find them.
+    arguments: Vec<String>,
+}
+
 /// Gives a key for the libraries, and the arguments that let rustc find them.
 pub fn build(
     cache: &Cache,
@@ -44,47 +54,56 @@ pub fn build(
     target: Target,
     observer: &dyn Observer,
 ) -> Result<(String, Vec<String>)> {
-    let [macros, others @ ..] = &OWN_CRATES;
-    let for_macros = third_party(cache, compiler, "macros", &["proc_macro2", "quote", "syn"], observer)?;
-    let macro_key = fingerprint(&(&for_macros, macros));
-    let macro_file = format!("{}sdf_macros{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
-    let macro_folder = cache.folder(&format!("libraries/{macro_key}"), |folder| {
-        let _step = observer.start("Building the effect macros (once)", Length::Long);
-        let mut rustc = compile(compiler, Target::Native, folder, macros)?;
-        rustc.args(["--crate-type=proc-macro", "--extern=proc_macro", "-o", &macro_file]).args(&for_macros);
-        Ok(run(&mut rustc, "cannot build the effect macros").map(drop)?)
-    })?;
-    let mut arguments = match target {
-        Target::Core => third_party(cache, compiler, "runtime", &["heapless", "static_assertions"], observer)?,
-        Target::Native => third_party(
-            cache,
-            compiler,
-            "design",
-            &["heapless", "static_assertions", "num_rational", "serde", "serde_json"],
-            observer,
-        )?,
+    let macros = macros(cache, compiler, observer)?;
+    let (feature, their_crates) = match target {
+        Target::Core => ("runtime", &["heapless", "static_assertions"][..]),
+        Target::Native => ("design", &["heapless", "static_assertions", "num_rational", "serde", "serde_json"][..]),
     };
-    arguments.push(format!("--extern=sdf_macros={}", macro_folder.join(macro_file).display()));
-    arguments.push(format!("-Ldependency={}", macro_folder.display()));
-    let key = fingerprint(&(&arguments, others, compiler.core_flags()));
-    let wanted: Vec<_> = others.iter().filter(|own| target == Target::Native || own.name != "sdf_design").collect();
-    let found_in = |folder: &Path, crates: &[&OwnCrate]| {
-        let each = crates
-            .iter()
-            .map(|own| format!("--extern={}={}", own.name, folder.join(format!("lib{}.rlib", own.name)).display()));
-        each.chain([format!("-Ldependency={}", folder.display())]).collect::<Vec<_>>()
-    };
-    let folder = cache.folder(&format!("libraries/{key}"), |folder| {
+    let theirs = third_party(cache, compiler, feature, their_crates, observer)?;
+    let mut arguments = [&theirs.arguments[..], &macros.arguments].concat();
+
+    let ours: Vec<_> =
+        OWN_CRATES[1..].iter().filter(|own| target == Target::Native || own.name != "sdf_design").collect();
+    let key = fingerprint(&(&macros, &theirs, &ours, compiler.core_flags()));
+    let entry = cache.entry(Kind::Library, &key, |folder| {
         let _step = observer.start("Building the runtime and the effects (once)", Length::Long);
-        for (index, own) in wanted.iter().enumerate() {
+        for (index, own) in ours.iter().enumerate() {
             let mut rustc = compile(compiler, target, folder, own)?;
-            rustc.arg("--crate-type=rlib").args(&arguments).args(found_in(folder, &wanted[..index]));
+            rustc.arg("--crate-type=rlib").args(&arguments).args(found_in(folder, &ours[..index]));
             run(&mut rustc, &format!("cannot build {}", own.name))?;
         }
         Ok(())
     })?;
-    arguments.extend(found_in(&folder, &wanted));
+    arguments.extend(found_in(&entry.path, &ours));
     Ok((key, arguments))
+}
+
+fn macros(cache: &Cache, compiler: &Compiler, observer: &dyn Observer) -> Result<Built> {
+    let own = &OWN_CRATES[0];
+    let theirs = third_party(cache, compiler, "macros", &["proc_macro2", "quote", "syn"], observer)?;
+    let file = format!("{DLL_PREFIX}{}{DLL_SUFFIX}", own.name);
+    let entry = cache.entry(Kind::Library, &fingerprint(&(&theirs, own)), |folder| {
+        let _step = observer.start("Building the effect macros (once)", Length::Long);
+        let mut rustc = compile(compiler, Target::Native, folder, own)?;
+        rustc.args(["--crate-type=proc-macro", "--extern=proc_macro", "-o", &file]).args(&theirs.arguments);
+        Ok(run(&mut rustc, "cannot build the effect macros").map(drop)?)
+    })?;
+    let arguments = vec![named(own.name, &entry.path.join(file)), searched(&entry.path)];
+    Ok(Built { entry, arguments })
+}
+
+/// The arguments that find our `crates` in `folder`.
+fn found_in(folder: &Path, crates: &[&OwnCrate]) -> Vec<String> {
+    let each = crates.iter().map(|own| named(own.name, &folder.join(format!("lib{}.rlib", own.name))));
+    each.chain([searched(folder)]).collect()
+}
+
+fn named(name: &str, library: &Path) -> String {
+    format!("--extern={name}={}", library.display())
+}
+
+fn searched(folder: &Path) -> String {
+    format!("-Ldependency={}", folder.display())
 }
 
 /// Writes a crate's sources, and starts the command that compiles them.
@@ -96,14 +115,14 @@ fn compile(compiler: &Compiler, target: Target, folder: &Path, own: &OwnCrate) -
     Ok(rustc)
 }
 
-/// Builds one feature of the manifest, and gives the arguments that let rustc find the `wanted` crates.
+/// Builds one feature of the manifest, of whose crates rustc is to know the `wanted` ones by name.
 fn third_party(
     cache: &Cache,
     compiler: &Compiler,
     feature: &str,
     wanted: &[&str],
     observer: &dyn Observer,
-) -> Result<Vec<String>> {
+) -> Result<Built> {
     let for_cores = feature == "runtime";
     let mut flags = Vec::new();
     if for_cores {
@@ -113,8 +132,8 @@ fn third_party(
         flags = compiler.core_flags();
         flags.extend(home.map(|home| format!("--remap-path-prefix={}=cargo", home.display())));
     }
-    let name = format!("third-party/{}", fingerprint(&(&compiler.version, MANIFEST, LOCK_FILE, feature, &flags)));
-    let folder = cache.folder(&name, |folder| {
+    let key = fingerprint(&(&compiler.version, MANIFEST, LOCK_FILE, feature, &flags));
+    let entry = cache.entry(Kind::ThirdParty, &key, |folder| {
         let _step = observer.start(&format!("Building {} (once)", wanted.join(", ")), Length::Long);
         write(&folder.join("Cargo.toml"), MANIFEST)?;
         write(&folder.join("Cargo.lock"), LOCK_FILE)?;
@@ -131,31 +150,35 @@ fn third_party(
         let messages = attempt(&["--offline"])
             .or_else(|_| attempt(&[]))
             .map_err(|failure| Diagnostic::from(failure).help("the first build needs to reach the crate registry"))?;
-        write(&folder.join("messages.json"), &messages)
+        keep_libraries(folder, &messages, &folder.join("lib"))
     })?;
-    let path = folder.join("messages.json");
-    let messages = std::fs::read_to_string(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
+
+    let folder = entry.path.join("lib");
+    let files = std::fs::read_dir(&folder).map_err(|error| Diagnostic::io("read", &folder, &error))?;
     let mut arguments = Vec::new();
-    // The messages hold full paths, and the cache may have moved since.
-    let deps =
-        folder.join(if for_cores { format!("target/{TRIPLE}/release/deps") } else { "target/debug/deps".into() });
-    for (name, path) in artifacts(&messages).filter(|(name, _)| wanted.contains(&name.as_str())) {
-        arguments.push(format!("--extern={name}={}", deps.join(path.file_name().unwrap_or_default()).display()));
+    for file in files.flatten() {
+        let file_name = file.file_name().to_string_lossy().into_owned();
+        let is_named = |name: &&&str| file_name.starts_with(&format!("lib{name}-")) && file_name.ends_with(".rlib");
+        arguments.extend(wanted.iter().find(is_named).map(|name| named(name, &file.path())));
     }
     arguments.sort();
-    arguments.push(format!("-Ldependency={}", deps.display()));
-    Ok(arguments)
+    arguments.push(searched(&folder));
+    Ok(Built { entry, arguments })
 }
 
-/// The name and file of each library in cargo's JSON messages.
-pub fn artifacts(messages: &str) -> impl Iterator<Item = (String, PathBuf)> {
-    messages.lines().filter_map(|line| {
-        let message: serde_json::Value = serde_json::from_str(line).ok()?;
-        let file = message["filenames"]
-            .as_array()?
-            .iter()
-            .filter_map(|file| file.as_str())
-            .find(|file| file.ends_with(".rlib"))?;
-        Some((message["target"]["name"].as_str()?.replace('-', "_"), file.into()))
-    })
+/// Copies the dependencies that cargo has built in `folder` to `destination`, and removes the rest of its work.
+/// `messages` are its JSON lines.
+pub fn keep_libraries(folder: &Path, messages: &str, destination: &Path) -> Result<()> {
+    for line in messages.lines() {
+        let Ok(message) = serde_json::from_str::<serde_json::Value>(line) else { continue };
+        let is_the_root = message["manifest_path"].as_str().is_some_and(|path| Path::new(path).starts_with(folder));
+        let files = message["filenames"].as_array().into_iter().flatten().filter_map(|file| file.as_str());
+        for file in files.map(Path::new).filter(|_| !is_the_root) {
+            if file.extension().is_some_and(|kind| kind == "rlib" || kind == "rmeta" || kind == DLL_EXTENSION) {
+                copy_into(destination, file)?;
+            }
+        }
+    }
+    remove(&folder.join("target"));
+    Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod cache;
 mod compiler;
+mod files;
 mod libraries;
 mod sysroot;
 mod user_file;
@@ -9,8 +10,9 @@ mod user_file;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub use cache::{Cache, fingerprint, lock};
+pub use cache::{Cache, Kind, fingerprint};
 use compiler::Compiler;
+pub use files::lock;
 pub use libraries::{OWN_CRATES, Target};
 pub use user_file::{UserFile, user_modules};
 
@@ -30,6 +32,9 @@ pub const CODE_FLAGS: [&str; 5] = [
 
 /// Lets a core that overflows link all the same, so that the verifier can say by how much.
 pub const LINK_FLAG: &str = "--no-check-sections";
+
+/// Where the compiler lists the files that it has read.
+const SOURCE_LIST: &str = "sources.d";
 
 /// A crate of generated code. Its root is `main.rs`.
 pub struct Program<'a> {
@@ -59,6 +64,7 @@ impl Toolchain {
             found => found?,
         };
         let (key, arguments) = libraries::build(&cache, &compiler, target, observer)?;
+        cache.tidy();
         Ok(Toolchain { cache, compiler, target, arguments, key })
     }
 
@@ -81,15 +87,15 @@ impl Toolchain {
     /// Compiles an ELF, or natively a shared library, unless the cache has it.
     pub fn compile(&self, program: &Program) -> Result<PathBuf> {
         let name = if self.target == Target::Core { "firmware.elf" } else { "effects.library" };
-        let folder = self.cache.folder(&format!("programs/{}", self.key(program)), |folder| {
-            cache::write(&folder.join("main.rs"), &program.main)?;
+        let entry = self.cache.entry(Kind::Program, &self.key(program), |folder| {
+            files::write(&folder.join("main.rs"), &program.main)?;
             for file in program.user_files {
-                cache::write(&folder.join(file.relative_path()), &file.source.text)?;
+                files::write(&folder.join(file.relative_path()), &file.source.text)?;
             }
             let mut rustc = self.compiler.rustc(self.target, folder);
-            rustc.args(["main.rs", "-o", name]).args(&self.arguments);
+            rustc.args(["main.rs", &format!("--emit=link={name},dep-info={SOURCE_LIST}")]).args(&self.arguments);
             if self.target == Target::Core {
-                cache::write(&folder.join("link.x"), &program.linker_script)?;
+                files::write(&folder.join("link.x"), &program.linker_script)?;
                 rustc
                     .args(["--crate-name=firmware", "-Clink-arg=-Tlink.x", &format!("-Clink-arg={LINK_FLAG}")])
                     .args(self.compiler.linker()?);
@@ -97,10 +103,20 @@ impl Toolchain {
                 rustc.args(["--crate-name=user_effects", "--crate-type=cdylib", "-Copt-level=3"]);
             }
             run(&mut rustc, "the compiler failed").map_err(|error| blame_user(error, program.user_files))?;
-            Ok(())
+            list_outside_inputs(folder)
         })?;
-        Ok(folder.join(name))
+        Ok(entry.path.join(name))
     }
+}
+
+/// A user's effect may `include!` a file by its full path. Its entry must not outlive a change to that.
+fn list_outside_inputs(folder: &Path) -> Result<()> {
+    let list = folder.join(SOURCE_LIST);
+    let rules = std::fs::read_to_string(&list).map_err(|error| Diagnostic::io("read", &list, &error))?;
+    // As in a makefile, each source has a rule of its own with nothing after the colon.
+    let sources = rules.lines().filter_map(|rule| rule.strip_suffix(':')).map(|source| source.replace("\\ ", " "));
+    let outside: Vec<_> = sources.filter(|source| Path::new(source).is_absolute()).collect();
+    files::write(&folder.join(cache::OUTSIDE_INPUTS), &outside.join("\n"))
 }
 
 /// A command that ran, and failed.

@@ -1,13 +1,12 @@
 //! Builds `core` for the cores, where the compiler has its sources but not the target.
 
-use std::fs;
 use std::path::PathBuf;
 
-use super::cache::write;
 use super::compiler::Compiler;
-use super::libraries::artifacts;
-use super::{CODE_FLAGS, Cache, TRIPLE, fingerprint, run};
-use crate::support::{Diagnostic, Length, Observer, Result};
+use super::files::write;
+use super::libraries::keep_libraries;
+use super::{CODE_FLAGS, Cache, Kind, TRIPLE, fingerprint, run};
+use crate::support::{Length, Observer, Result};
 
 const MANIFEST: &str = r#"
 [package]
@@ -25,7 +24,7 @@ debug = "line-tables-only"
 "#;
 
 pub fn build(cache: &Cache, compiler: &Compiler, observer: &dyn Observer) -> Result<PathBuf> {
-    cache.folder(&format!("sysroots/{}", fingerprint(&(&compiler.version, CODE_FLAGS))), |folder| {
+    let entry = cache.entry(Kind::Sysroot, &fingerprint(&(&compiler.version, CODE_FLAGS)), |folder| {
         let _step =
             observer.start("Building Rust's core library for the firmware (once, about a minute)", Length::Long);
         write(&folder.join("Cargo.toml"), MANIFEST)?;
@@ -35,13 +34,7 @@ pub fn build(cache: &Cache, compiler: &Compiler, observer: &dyn Observer) -> Res
         let remap = format!("--remap-path-prefix={}=", folder.display());
         cargo.env("RUSTC_BOOTSTRAP", "1").env("CARGO_ENCODED_RUSTFLAGS", CODE_FLAGS.join("\x1f") + "\x1f" + &remap);
         let messages = run(&mut cargo, "cannot build the core library")?;
-        let libraries = folder.join("lib/rustlib").join(TRIPLE).join("lib");
-        fs::create_dir_all(&libraries).map_err(|error| Diagnostic::io("create", &libraries, &error))?;
-        for (_, path) in artifacts(&messages).filter(|(name, _)| name != "sysroot") {
-            let copy = libraries.join(path.file_name().unwrap_or_default());
-            fs::copy(&path, &copy).map_err(|error| Diagnostic::io("write", &copy, &error))?;
-        }
-        _ = fs::remove_dir_all(folder.join("target"));
-        Ok(())
-    })
+        keep_libraries(folder, &messages, &folder.join("lib/rustlib").join(TRIPLE).join("lib"))
+    })?;
+    Ok(entry.path)
 }
