@@ -1,6 +1,7 @@
 //! End-to-end tests through the command, in one binary so that it is linked once.
 
 mod board;
+mod cache;
 mod check;
 mod docs;
 mod every_effect;
@@ -19,6 +20,7 @@ mod refusals;
 mod report;
 mod simulators;
 mod spectral;
+mod structure;
 mod support;
 mod t_crest;
 mod wcet;

@@ -1,7 +1,5 @@
 //! The graph itself. Actors and channels are known by their indices.
 
-use crate::{Error, MAX_TIME, MAX_TOKENS};
-
 /// Something that fires.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Actor {
@@ -58,19 +56,6 @@ impl Graph {
     /// The channels, in the order in which they were added.
     pub fn channels(&self) -> &[Channel] {
         &self.channels
-    }
-
-    /// Checks the ranges that keep all later arithmetic within 128 bits.
-    pub(crate) fn check_ranges(&self) -> Result<(), Error> {
-        let rates = 1..=MAX_TOKENS;
-        let in_range = |c: &Channel| rates.contains(&c.produce) && rates.contains(&c.consume) && c.tokens <= MAX_TOKENS;
-        if let Some(channel) = self.channels.iter().position(|channel| !in_range(channel)) {
-            return Err(Error::RateOutOfRange { channel });
-        }
-        match self.actors.iter().position(|actor| actor.time > Some(MAX_TIME)) {
-            Some(actor) => Err(Error::TimeOutOfRange { actor }),
-            None => Ok(()),
-        }
     }
 }
 

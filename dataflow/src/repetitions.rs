@@ -5,11 +5,24 @@ use std::collections::VecDeque;
 use num_integer::Integer;
 
 use crate::graph::channels_by;
-use crate::{Error, Fraction, Graph, Inconsistency, MAX_REPETITIONS, RatePath};
+use crate::{Channel, Error, Fraction, Graph, Inconsistency, MAX_REPETITIONS, MAX_TIME, MAX_TOKENS, RatePath};
 
 const LIMIT: u128 = MAX_REPETITIONS as u128;
 
 impl Graph {
+    /// Checks the ranges that keep all later arithmetic within 128 bits.
+    pub(crate) fn check_ranges(&self) -> Result<(), Error> {
+        let rates = 1..=MAX_TOKENS;
+        let in_range = |c: &Channel| rates.contains(&c.produce) && rates.contains(&c.consume) && c.tokens <= MAX_TOKENS;
+        if let Some(channel) = self.channels.iter().position(|channel| !in_range(channel)) {
+            return Err(Error::RateOutOfRange { channel });
+        }
+        match self.actors.iter().position(|actor| actor.time > Some(MAX_TIME)) {
+            Some(actor) => Err(Error::TimeOutOfRange { actor }),
+            None => Ok(()),
+        }
+    }
+
     /// How often each actor fires in an iteration: the smallest counts that leave every channel as it was.
     /// Parts that no channel joins are made smallest separately.
     pub fn repetitions(&self) -> Result<Vec<u64>, Error> {

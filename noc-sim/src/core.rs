@@ -6,10 +6,7 @@ use sdf_soc::map::{CODE_BASE, DATA_BASE, DATA_BYTES};
 use sdf_soc::timing::Class;
 
 use crate::program::{COMMON, Kind, Program, Step, with_ops};
-use crate::sharing::{EVERY_WORD, Watched};
-
-/// Words in a data scratchpad.
-pub(crate) const DATA_WORDS: usize = DATA_BYTES as usize / 4;
+use crate::sharing::{DATA_WORDS, EVERY_WORD, Watched};
 
 /// A data scratchpad.
 #[derive(Clone)]

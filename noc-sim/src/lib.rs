@@ -13,7 +13,6 @@ mod core;
 mod interface;
 mod links;
 mod machine;
-mod network;
 mod panel;
 mod perfetto;
 mod program;

@@ -3,9 +3,10 @@
 //! The knowledge only grows, and survives when a stretch is run again. Firmware reuses its buffers, so it is soon
 //! complete.
 
-use sdf_soc::map::{SRAM_WORDS, TILES_PER_SRAM};
+use sdf_soc::map::{DATA_BYTES, SRAM_WORDS, TILES_PER_SRAM};
 
-use crate::core::DATA_WORDS;
+/// Words in a data scratchpad.
+pub(crate) const DATA_WORDS: usize = DATA_BYTES as usize / 4;
 
 /// For each word of a scratchpad, whether the network reads or writes it.
 pub(crate) type Watched = [bool; DATA_WORDS];

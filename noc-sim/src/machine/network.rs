@@ -9,9 +9,9 @@ use std::collections::{BinaryHeap, VecDeque};
 use sdf_soc::bench::Event;
 use sdf_soc::timing::{NOC_DELIVERY, NOC_READ};
 
+use super::Machine;
 use crate::interface::{BANK_WORDS, Flit, Interface};
 use crate::links::Passage;
-use crate::machine::Machine;
 
 // A receiver asks for a word only once the sender can no longer change it.
 const _: () = assert!(NOC_READ <= NOC_DELIVERY);

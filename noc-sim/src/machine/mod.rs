@@ -1,14 +1,16 @@
 //! The whole machine: which core runs next, and the instructions that reach outside a core.
 
+mod network;
+
 use sdf_soc::bench::{CoreState, Event, Miss, MissKind, Setup, World};
 use sdf_soc::isa::Instruction;
 use sdf_soc::map::{BANK_BYTES, USER_LEDS, register};
 use sdf_soc::timing::Class;
 
+use self::network::Node;
 use crate::audio::{Audio, Source};
 use crate::core::{Core, Scratchpad};
 use crate::links::{Links, Passage};
-use crate::network::Node;
 use crate::panel::{Panel, Script};
 use crate::program::{Program, Step};
 use crate::sharing::{EVERY_WORD, Sharing};
