@@ -7,6 +7,7 @@ use sdf_runtime::MAX_PORTS;
 use super::job::{JobCode, function_name};
 use super::probe::{PLACEHOLDER, Probe};
 use super::{format, number};
+use crate::plan::Frames;
 
 impl Probe {
     /// Fires an actor's kernel once, with unknown inputs, live words and state, and silences nothing first.
@@ -35,7 +36,7 @@ impl Probe {
         let live_words = actor.kernel().map_or(0, |kernel| kernel.live.len());
         let live = (input_words..input_words + live_words).map(number);
 
-        let job = JobCode::unplaced(network, index, PLACEHOLDER, 1);
+        let job = JobCode::unplaced(network, index, PLACEHOLDER, Frames(1));
         let (actor_items, table) = (job.actor_items(0), job.table());
         let rings = [
             super::job::ring(&outputs_ring.to_string(), 1, output_words as u64, None),

@@ -73,7 +73,7 @@ impl<'a> JobCode<'a> {
             rings: BTreeMap::new(),
             sends: Vec::new(),
             sram: LARGE,
-            first_frame: LARGE,
+            first_frame: Frames(LARGE),
         }
     }
 

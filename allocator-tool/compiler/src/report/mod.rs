@@ -10,7 +10,6 @@ use serde::Serialize;
 
 pub use declared::Declaration;
 
-
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     pub version: u32,
