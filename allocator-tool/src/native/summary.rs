@@ -169,8 +169,8 @@ impl Display for Summary {
             (Platform::Host, _) => writeln!(f, " Latency {figure}.{BOLD:#}")?,
             (_, Machine::Board) => writeln!(f, " Latency {figure}, as on the board.{BOLD:#}")?,
             (_, Machine::Native) => {
-                writeln!(f, "{BOLD:#}\nNatively the sound is {figure} late. The board also takes time to compute and")?;
-                writeln!(f, "carry it: `sdf-alloc build` gives the board's latency.")?;
+                writeln!(f, "{BOLD:#}\nIts effects take {figure}. The board adds the time to compute and")?;
+                writeln!(f, "carry the sound: `sdf-alloc build` gives the board's latency.")?;
             }
         }
         writeln!(

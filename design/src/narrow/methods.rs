@@ -151,8 +151,11 @@ pub mod signed {
     common!();
     methods! {
         OWN:
-        word -> Wide { saturating_abs(), saturating_neg(), saturating_div(other: Wide) }
-        checked -> Option<Wide> { checked_abs() }
+        word -> Wide {
+            saturating_abs(), saturating_neg(), saturating_div(other: Wide),
+            saturating_add_unsigned(other: usize), saturating_sub_unsigned(other: usize)
+        }
+        checked -> Option<Wide> { checked_abs(), checked_add_unsigned(other: usize), checked_sub_unsigned(other: usize) }
         flagged -> (Wide, bool) { overflowing_abs() }
     }
 }

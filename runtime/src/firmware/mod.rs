@@ -12,7 +12,7 @@ pub use actor::{Actor, Design, Inputs, Outputs};
 pub use audio::{Adc, Dac};
 pub use boot::{Setup, boot};
 pub use executor::{Due, Round};
-pub use ring::{Cursor, Ring, Tap, gather};
+pub use ring::{Cursor, Ring, Tap, gather, silence};
 pub use sdf_soc::map;
 pub use static_assertions::const_assert;
 

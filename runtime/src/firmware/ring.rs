@@ -141,3 +141,16 @@ pub fn gather<const FRAMES: usize, const WIDTH: usize>(
         buffer.assume_init_ref().as_flattened()
     }
 }
+
+/// Clears an output, for a kernel that may not write all of it.
+#[inline(always)]
+pub fn silence(output: &mut [Sample]) {
+    const RUN: usize = 16;
+    let (runs, rest) = output.as_chunks_mut::<RUN>();
+    for run in runs {
+        // An opaque zero keeps these plain stores, where a call to `memset` would cost several times as much.
+        *run = [Sample::from_raw(crate::opaque(0) as i32); RUN];
+    }
+    let zero = if rest.len() > 4 { Sample::from_raw(crate::opaque(0) as i32) } else { Sample::ZERO };
+    rest.fill(zero);
+}

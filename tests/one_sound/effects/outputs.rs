@@ -29,6 +29,8 @@ fn halve(from: &[Sample], to: &mut [Sample]) {
     }
 }
 
+static QUIET: [Sample; 64] = [Sample::from_raw(8); 64];
+
 /// It starts as something other than zeros.
 pub struct Turn(usize);
 
@@ -71,6 +73,11 @@ impl Kernel for Ways {
             6 => {
                 halve(side, main);
                 (1..opaque(input.len())).for_each(|at| main[at] = main[at] + main[at - 1]);
+            }
+            7 => {
+                // From one of two places, with the outputs perhaps between them.
+                let from = if input[0] > Sample::ZERO { input } else { &QUIET[..input.len()] };
+                (0..opaque(input.len())).for_each(|at| main[at] = from[at]);
             }
             _ => main.iter_mut().rev().zip(input).for_each(|(to, from)| *to = *from),
         }

@@ -87,7 +87,10 @@ impl Cases {
         match kept.case {
             0 => STEPS[kept.phase >> 30] as u64,
             1 => (x as usize % 7) as u64,
-            2 => (word * word / 3) as u64,
+            2 => {
+                let W = word;
+                (W * W / 3) as u64
+            }
             3 => ((word - usize::MAX / 2) / 5) as u64,
             4 => (!word >> 8) as u64,
             5 => (word << 9 >> 9) as u64,

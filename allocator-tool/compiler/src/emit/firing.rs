@@ -38,8 +38,9 @@ impl Probe {
 
         let job = JobCode::unplaced(network, index, PLACEHOLDER, Frames(1));
         let (actor_items, table) = (job.actor_items(0), job.table());
+        // The outputs go above all other data, so that no range of addresses that the kernel reads can span them.
         let rings = [
-            super::job::ring(&outputs_ring.to_string(), 1, output_words as u64, None),
+            super::job::ring(&outputs_ring.to_string(), 1, output_words as u64, Some(".outbox".into())),
             super::job::ring(&inputs_ring.to_string(), 1, (input_words + live_words) as u64, None),
         ];
         let function = format_ident!("{}", function_name(PLACEHOLDER));

@@ -183,7 +183,7 @@ impl<'a> JobCode<'a> {
             let (cursor, frames) = (cursor(), number(output.frames));
             code.extend(quote!(let #name = #ring.tap(#cursor, count, #frames, 0).frames_mut();));
             if actor.kernel().is_some_and(|kernel| kernel.untrusted) {
-                code.extend(quote!(#name.fill(Sample::ZERO);));
+                code.extend(quote!(silence(#name);));
             }
             outputs[port] = quote!(#name);
         }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
+use sdf_design::Platform;
 use sdf_design::native::{Instance, Panicked};
 use sdf_design::network::{Code, Float, Network};
 use sdf_runtime::control::{RAMP_TICKS, TICK_FRAMES};
@@ -95,13 +96,11 @@ impl Runner {
         let batch = batch as u64;
         let is_glide = actor.taps().any(|tap| matches!(network.actors[tap.actor].code, Code::Listener { .. }));
         let idle_ticks = is_glide.then_some(0);
-        let untrusted = actor.kernel().is_some_and(|kernel| kernel.untrusted);
-        let watched = (0..actor.outputs.len()).filter(|&port| untrusted && !actor.outputs[port].raw).collect();
         Some(Self {
             actor: index,
             saturated: 0,
             out_of_range: false,
-            watched,
+            watched: watched_ports(network, index),
             body,
             rule,
             batch,
@@ -189,6 +188,25 @@ impl Runner {
         }
         rings[self.outputs[0].channels.start + channel].write_floats(first, samples);
     }
+}
+
+/// The ports of a user's kernel on which a word beyond a sample's range could make a board's sound differ from ours.
+fn watched_ports(network: &Network, index: usize) -> Vec<usize> {
+    let actor = &network.actors[index];
+    if network.platform == Platform::Host || !actor.kernel().is_some_and(|kernel| kernel.untrusted) {
+        return Vec::new();
+    }
+    // A raw port may use all 32 bits, as long as it only goes straight to another kernel.
+    let is_used_as_sound = |port: usize| {
+        network.actors.iter().any(|reader| {
+            let mut channels = reader.inputs.iter().flat_map(|input| &input.channels);
+            channels.any(|taps| {
+                let reads_it = taps.iter().any(|tap| (tap.actor, tap.port) == (index, port));
+                reads_it && (taps.len() > 1 || reader.code == Code::Output)
+            })
+        })
+    };
+    (0..actor.outputs.len()).filter(|&port| !actor.outputs[port].raw || is_used_as_sound(port)).collect()
 }
 
 /// It looks at every sample, so that it vectorises.

@@ -103,7 +103,9 @@ fn doubt_at(list: &[TokenTree], index: usize, code: &FileCode, reach: &Reach) ->
         "cfg" | "cfg_attr" | "cfg_select" if is_macro || is_called => {
             let condition = word_after(if is_macro { 2 } else { 1 });
             let names_target = ["target_", "unix", "windows", "panic"].iter().any(|key| condition.contains(key));
-            (names_target && !condition.contains("inline")).then_some(Doubt::Target)
+            // Other attributes, such as `inline`, change no result.
+            let changes_code = word != "cfg_attr" || ["host", "cfg", "path"].iter().any(|key| condition.contains(key));
+            (names_target && changes_code).then_some(Doubt::Target)
         }
         "include" | "include_bytes" | "include_str" | "env" | "option_env" | "module_path" | "column"
         | "global_asm"

@@ -1,5 +1,7 @@
 //! How each kind of expression is rewritten.
 
+use std::collections::BTreeSet;
+
 use sdf_design::narrow::METHODS;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
@@ -31,7 +33,7 @@ fn has_twin(method: &str) -> bool {
 impl Rewriter<'_> {
     pub(super) fn rewrite_expression(&mut self, expr: &Expr) {
         match expr {
-            _ if is_checked_constant(expr) => visit::visit_expr(self, expr),
+            _ if is_checked_constant(expr, &self.known.variables) => visit::visit_expr(self, expr),
             Expr::Binary(binary) => self.rewrite_binary(expr, binary),
             Expr::Unary(unary) if !matches!(unary.op, UnOp::Deref(_)) => self.cut(expr),
             Expr::Cast(cast) => self.rewrite_cast(expr, cast),
@@ -182,12 +184,16 @@ fn is_bare_literal(expr: &Expr) -> bool {
 
 /// Arithmetic on literals and constants. The firmware would not compile if that overflowed, and a call round it would
 /// keep it from being a pattern or living for ever.
-fn is_checked_constant(expr: &Expr) -> bool {
+fn is_checked_constant(expr: &Expr, variables: &BTreeSet<String>) -> bool {
+    let is_checked = |operand: &Expr| is_checked_constant(operand, variables);
     match expr {
         Expr::Lit(_) => true,
-        Expr::Path(named) => !last_name(&named.path).contains(char::is_lowercase),
-        Expr::Paren(inner) => is_checked_constant(&inner.expr),
-        Expr::Unary(unary) => matches!(unary.op, UnOp::Neg(_)) && is_checked_constant(&unary.expr),
+        Expr::Path(named) => {
+            let name = last_name(&named.path);
+            !name.contains(char::is_lowercase) && !variables.contains(&name)
+        }
+        Expr::Paren(inner) => is_checked(&inner.expr),
+        Expr::Unary(unary) => matches!(unary.op, UnOp::Neg(_)) && is_checked(&unary.expr),
         Expr::Binary(ExprBinary { left, op: BinOp::Shl(_), right, .. }) => match (integer(left), integer(right)) {
             (Some(value), Some(count)) => count < 31 && value < 1 << (31 - count),
             _ => false,
@@ -195,7 +201,7 @@ fn is_checked_constant(expr: &Expr) -> bool {
         Expr::Binary(ExprBinary { left, op, right, .. }) => {
             let is_arithmetic =
                 matches!(op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Shr(_));
-            is_arithmetic && is_checked_constant(right) && is_checked_constant(left)
+            is_arithmetic && is_checked(right) && is_checked(left)
         }
         _ => false,
     }

@@ -37,6 +37,8 @@ struct Definitions {
     widths: BTreeMap<String, Width>,
     /// The user's own functions. A call of one of these names may not be an integer's method.
     functions: BTreeSet<String>,
+    /// Names of variables and statics, which are not constants however they are spelt.
+    variables: BTreeSet<String>,
     /// Macros that are used where only constant code may stand.
     constant_macros: BTreeSet<String>,
 }
@@ -172,6 +174,16 @@ impl<'ast> Visit<'ast> for Rewriter<'_> {
             self.known.widths.entry(alias.ident.to_string()).or_insert(width);
         }
         visit::visit_item_type(self, alias);
+    }
+
+    fn visit_item_static(&mut self, value: &'ast syn::ItemStatic) {
+        self.known.variables.insert(value.ident.to_string());
+        visit::visit_item_static(self, value);
+    }
+
+    fn visit_pat_ident(&mut self, binding: &'ast syn::PatIdent) {
+        self.known.variables.insert(binding.ident.to_string());
+        visit::visit_pat_ident(self, binding);
     }
 
     fn visit_impl_item_fn(&mut self, function: &'ast syn::ImplItemFn) {
