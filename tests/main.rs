@@ -3,6 +3,7 @@
 mod board;
 mod cache;
 mod check;
+mod compatibility;
 mod docs;
 mod every_effect;
 mod examples;

@@ -2,7 +2,7 @@
 
 mod files;
 #[path = "../../platforms/host/tests/host/jackd.rs"]
-mod jackd;
+pub mod jackd;
 mod live;
 mod network;
 mod probe;
