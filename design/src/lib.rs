@@ -9,6 +9,7 @@ mod effect;
 mod exchange;
 #[doc(hidden)]
 pub mod expansion;
+mod further;
 #[doc(hidden)]
 pub mod narrow;
 #[doc(hidden)]

@@ -97,6 +97,8 @@ pub enum Kind {
     TextFile,
     /// A spectral operation with its settings.
     Operation,
+    /// Any text in quotes.
+    Text,
 }
 
 /// The values that a number may take.

@@ -29,12 +29,12 @@ pub enum Value {
     Path(String),
     /// An impulse response's taps, for each channel.
     Response(Vec<Vec<f64>>),
-    /// A text file's contents.
+    /// Text, or a text file's contents.
     Text(String),
 }
 
-/// A type that a field of an effect may have: `f64`, `i32`, `u32`, `usize`, `bool`, a `#[choice]` enum, [`Response`],
-/// [`TextFile`], another effect, or an `Option`, `Vec` or pair of those.
+/// A type that a field of an effect may have: `f64`, `i32`, `u32`, `usize`, `bool`, `String`, a `#[choice]` enum,
+/// [`Response`], [`TextFile`], another effect, or an `Option`, `Vec` or pair of those.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a parameter",
     note = "use `f64`, `i32`, `u32`, `usize`, `bool`, a `#[choice]` enum, or an `Option`, `Vec` or pair of those"
@@ -87,6 +87,20 @@ impl Parameter for bool {
 
     fn to_value(&self) -> Value {
         Value::Flag(*self)
+    }
+}
+
+impl Parameter for String {
+    fn kind(_: &[Range]) -> Kind {
+        Kind::Text
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        if let Value::Text(text) = value { Some(text.clone()) } else { None }
+    }
+
+    fn to_value(&self) -> Value {
+        Value::Text(self.clone())
     }
 }
 

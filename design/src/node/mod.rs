@@ -1,5 +1,6 @@
 //! What an effect's `design` asks and builds.
 
+mod files;
 mod part;
 
 use num_rational::Ratio;

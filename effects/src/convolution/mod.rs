@@ -4,7 +4,7 @@ mod far;
 #[cfg(not(target_os = "none"))]
 mod spectrum;
 #[cfg(not(target_os = "none"))]
-mod split;
+pub(crate) mod split;
 pub mod tail;
 
 #[host]
@@ -72,7 +72,8 @@ impl Effect for Convolution {
                 let taps = taps.map(|tap| tap as f32).collect();
                 return Ok(node.add_float(&format!("channel {channel}"), Float::Convolution(taps), &input));
             };
-            let built = split.build(node, channel, &taps.collect::<Vec<_>>(), &input);
+            let built =
+                split.build(node, |first| crate::fir::part_name(channel, first), &taps.collect::<Vec<_>>(), &input);
             built.ok_or_else(|| Problem::new("ir", "its taps are too large", "set `normalize: true`"))
         };
         let wet = Signal::stack((0..channels).map(convolve).collect::<Result<Vec<_>, _>>()?);

@@ -1,7 +1,7 @@
 //! How a response is divided among the board's cores: a direct head, and tails whose wait the head covers.
 
 use super::tail::{RUN, Tail};
-use crate::fir::{Taps, part_name};
+use crate::fir::Taps;
 use crate::prelude::*;
 
 /// The most taps that are cheaper computed directly.
@@ -63,9 +63,15 @@ impl Split {
         if taps > self.near { 3 * FAR_BLOCK } else { (RUN + 2) * self.block }
     }
 
-    /// Adds the parts for one channel, and gives their sum; `None` if the taps are too large.
-    pub fn build(self, node: &mut Node, channel: usize, taps: &[f64], input: &Signal) -> Option<Signal> {
-        let name = |first: usize| part_name(channel, first);
+    /// Adds the parts for one channel, each named after its first tap, and gives their sum; `None` if the taps are too
+    /// large.
+    pub fn build(
+        self,
+        node: &mut Node,
+        name: impl Fn(usize) -> String,
+        taps: &[f64],
+        input: &Signal,
+    ) -> Option<Signal> {
         let mut parts = vec![Taps::add(node, &name(0), &taps[..self.head], input)?];
         for (index, taps) in taps[self.head..self.near].chunks(self.share).enumerate() {
             let (first, wait) = (self.head + index * self.share, (index * self.share).min(INPUT_WAIT));

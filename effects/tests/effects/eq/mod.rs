@@ -1,6 +1,11 @@
 //! `Eq`, from a list and from files.
 
-use sdf_design::Value;
+mod commands;
+mod filters;
+mod refusals;
+
+use sdf_design::expansion::FurtherFile;
+use sdf_design::{Kind, Value};
 
 use crate::filter::{cookbook, filter};
 use crate::harness::{RATE, Setup, effect};
@@ -26,6 +31,17 @@ Filter 6: ON HSC Fc 10000 Hz Gain -2.5 dB Q 0.70
 
 fn from_file(text: &str) -> Setup {
     effect("Eq").with("file", Value::Text(text.into()))
+}
+
+/// As the tool would have it, once it had read the further file at `path`.
+fn with_further(mut setup: Setup, path: &str, contents: Value) -> Setup {
+    let kind = if matches!(contents, Value::Text(_)) { Kind::TextFile } else { Kind::Response };
+    setup.values.insert(FurtherFile { param: "file".into(), path: path.into(), kind }.key(), contents);
+    setup
+}
+
+fn including(text: &str, files: &[(&str, &str)]) -> Setup {
+    files.iter().fold(from_file(text), |setup, &(path, text)| with_further(setup, path, Value::Text(text.into())))
 }
 
 fn gain_at(text: &str, hz: f64) -> f64 {
@@ -56,6 +72,12 @@ fn other_spellings_give_the_same_design() {
         format!("{header}{FILE}Filter  7: ON  None\nFilter 8: OFF PK Fc 100 Hz Gain 9 dB Q 1\n# Filter: ON LP Fc 9 Hz"),
         format!("Device: Speakers\n{FILE}Filter: ON PK Fc 0 Hz Gain 0.0 dB Q 1"),
         FILE.replace('.', ","),
+        FILE.replace(' ', "\u{a0}").replace("1250", "1\u{a0}250").replace("10000", "10\u{202f}000"),
+        FILE.replace("3000 Hz", "3 000H z").replace("10000", "10.000").replace("Fc ", "Fc").replace("Q 0.5", "Q5e-1"),
+        FILE.replace("PK", "Modal").replace("Q 1.5", "Q 1.5 T60 target 200 ms").replace("HPQ", "HP Q"),
+        FILE.replace("Filter 2", "Filter bass").replace("Filter 3", "Filter3").replace("3000 Hz", "3000 Hz Q 0"),
+        FILE.lines().map(|line| format!("\"{line}\",,\n// {line}\n")).collect(),
+        format!("{FILE}GraphicEQ: 25 0; 1000 0; 16000 0\nDelay: 0 ms\nGraphicEQ:"),
         FILE.replace(' ', "\t ").to_uppercase(),
         FILE.replace(" Hz", "Hz").replace(" dB", "dB").replace('-', "\u{2212}"),
         FILE.replace("1250 Hz", "1.25 kHz").replace("10000", "10,000").replace("3000", "3.000"),
@@ -75,36 +97,4 @@ fn widths_and_shelves_mean_what_they_do_to_equalizer_apo() {
     // From the corner, 12 dB an octave takes a quarter of the gain in dB, as a ratio, to reach the middle.
     assert!((gain_at("Filter: ON LS 12dB Fc 500 Hz Gain 12 dB", 500.0 * 10f64.powf(0.15)) - 6.0).abs() < 0.01);
     assert!((gain_at("Filter: ON HS 6dB Fc 5000 Hz Gain 12 dB", 5000.0 / 10f64.powf(0.3)) - 6.0).abs() < 0.01);
-}
-
-#[test]
-fn a_file_can_tell_channels_apart() {
-    let output = from_file("Channel: R\nPreamp: -20 dB\nChannel: 1 2\nPreamp: -20 dB").run(&[vec![1.0], vec![1.0]]);
-    assert!((output[0][0] - 0.1).abs() < 1e-6 && (output[1][0] - 0.01).abs() < 1e-6);
-}
-
-#[test]
-fn a_line_that_cannot_be_followed_is_refused_with_its_number() {
-    let cases = [
-        ("GraphicEQ: 20 0; 40 1", "cannot follow"),
-        ("Filter: ON IIR Order 1", "not part of a filter"),
-        ("Filter: ON XX Fc 100 Hz", "type XX"),
-        ("Filter: ON PK Fc 100 Hz Gain 3 dB", "no `Q`"),
-        ("Filter: ON PK Fc 100 Hz Q 1", "no `Gain`"),
-        ("Filter: ON PK Fc nan Hz Gain 3 dB Q 1", "not a number"),
-        ("Filter: ON PK Fc 12.500 Hz Gain 3 dB Q 1", "12.5 Hz or 12500 Hz"),
-        ("Filter: ON PK Fc 100 Hz Gain 90 dB Q 1", "`gain_db` comes to 90"),
-        ("Filter: ON PK Fc 100 Hz Gain 3 dB Q 0", "`q` comes to 0"),
-        ("Filter: ON PK Fc 100 Hz Fc 200 Hz", "twice"),
-        ("Filter 2 ON PK Fc 100 Hz Gain 3 dB Q 1", "no colon"),
-        ("Fitler 2: ON PK Fc 100 Hz Gain 3 dB Q 1", "not a command"),
-        ("Channel: C", "channel C"),
-        ("Device: Speakers", "another device"),
-        ("Preamp: loud", "not a number"),
-    ];
-    for (line, cause) in cases {
-        let problem = from_file(&format!("Preamp: 0 dB\n{line}")).design(2).unwrap_err();
-        assert!(problem.cause.contains(cause) && problem.line == Some(2), "{line}: {problem:?}");
-    }
-    assert!(from_file("20 80.5\n40 81.0\n").design(1).unwrap_err().cause.contains("no `Filter`"));
 }
