@@ -1,6 +1,7 @@
 //! The whole graph as plain actors: what the allocator schedules and the host runs.
 
 use num_rational::Ratio;
+use sdf_runtime::control::{Glide, Ramp};
 use serde::{Deserialize, Serialize};
 
 use crate::native::KernelCode;
@@ -46,8 +47,8 @@ pub struct Actor {
     pub inputs: Vec<Input>,
     /// What a firing gives.
     pub outputs: Vec<Output>,
-    /// The glides whose outputs, end to end, are its live words. Firing `k` uses the token of tick
-    /// `floor(k * period / TICK_FRAMES)`.
+    /// The glides whose outputs, end to end, are a [`Ramp`] for each of its live words. Firing `k` takes their values
+    /// in frame `floor(k * period)`.
     pub glides: Vec<usize>,
 }
 
@@ -130,6 +131,12 @@ impl Actor {
     /// Every tap of every input.
     pub fn taps(&self) -> impl Iterator<Item = &Tap> {
         self.inputs.iter().flat_map(|input| input.channels.iter().flatten())
+    }
+
+    /// How many live words it moves, if it is a glide.
+    pub fn glided_words(&self) -> Option<usize> {
+        let is_glide = self.kernel().is_some_and(|kernel| kernel.path == std::any::type_name::<Glide>());
+        is_glide.then(|| self.outputs[0].channels / Ramp::WORDS)
     }
 
     /// Its kernel, if it runs one.

@@ -1,8 +1,8 @@
 //! Coefficients: the words that the host designs and a kernel reads.
 //!
 //! A field's type says whether it can change while running. Plain integers are fixed, and are constants in the
-//! firmware. The types here are live: when a parameter changes, they move to their new value over
-//! [`RAMP_TICKS`](crate::control::RAMP_TICKS) steps, so a kernel must be sound for every value on the way.
+//! firmware. The types here are live: when a parameter changes, they move to their new value a little on
+//! every frame for [`RAMP_TICKS`](crate::control::RAMP_TICKS) ticks, so a kernel must be sound for every value on the way.
 
 use core::ops::Mul;
 

@@ -16,6 +16,8 @@ pub type OnPanic = unsafe extern "C" fn(*mut c_void, Raw<u8>, Raw<u8>, u32);
 #[repr(C)]
 pub struct Call {
     pub firings: usize,
+    /// How many rows `live` holds: one for all firings, or one for each.
+    pub live_rows: usize,
     pub channels: usize,
     pub blended: bool,
     pub first: bool,
@@ -135,14 +137,18 @@ unsafe fn fire_all<K: Kernel>(
     memory: &mut [i32],
     sram: &mut [i32],
 ) {
+    let live = call.live.divide(call.live_rows);
+    let firings_a_row = if call.live_rows == 1 { call.firings } else { 1 };
     // SAFETY: each piece lies inside its slice.
     unsafe {
-        let (kernel, table) =
-            (Loaded::<K>::new(&*call.fixed.nth(0), &*call.live.nth(0), call.blended), &*call.table.nth(0));
-        for firing in 0..call.firings {
-            let inputs = [&*a.nth(firing), &*b.nth(firing), &*c.nth(firing), &*d.nth(firing)];
-            let outputs = [&mut *e.nth(firing), &mut *f.nth(firing), &mut *g.nth(firing), &mut *h.nth(firing)];
-            kernel.fire(state, &mut Io::new(channels, inputs, outputs, table, memory, Sram::new(sram)));
+        let table = &*call.table.nth(0);
+        for row in 0..call.live_rows {
+            let kernel = Loaded::<K>::new(&*call.fixed.nth(0), &*live.nth(row), call.blended);
+            for firing in row..row + firings_a_row {
+                let inputs = [&*a.nth(firing), &*b.nth(firing), &*c.nth(firing), &*d.nth(firing)];
+                let outputs = [&mut *e.nth(firing), &mut *f.nth(firing), &mut *g.nth(firing), &mut *h.nth(firing)];
+                kernel.fire(state, &mut Io::new(channels, inputs, outputs, table, memory, Sram::new(sram)));
+            }
         }
     }
 }

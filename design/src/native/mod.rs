@@ -110,8 +110,8 @@ impl Instance {
         Instance { code: code.clone(), channels, started: false, state, memory, sram }
     }
 
-    /// Fires it `firings` times with the same live words, without allocating. Each port's slice holds that many firings'
-    /// frames.
+    /// Fires it `firings` times, without allocating. Each port's slice holds that many firings' frames. `live` holds
+    /// either one row of live words for them all, or a row for each.
     pub fn fire(
         &mut self,
         firings: usize,
@@ -125,6 +125,7 @@ impl Instance {
         let mut panicked: Option<Panicked> = None;
         let mut call = Call {
             firings,
+            live_rows: if live.len() > self.code.live.len() { firings } else { 1 },
             channels: self.channels,
             blended: self.code.blended,
             first: !std::mem::replace(&mut self.started, true),

@@ -2,10 +2,12 @@
 
 use sdf_macros::{kernel, state};
 
-use super::{Command, RAMP_TICKS};
-use crate::{Curve, Io, Kernel, Sample, exp2};
+use super::{Command, RAMP_TICKS, Ramp, TICK_FRAMES};
+use crate::{Curve, Io, Kernel, Sample, exp2, mul_high, mul_high_unsigned};
 
-/// Reads a command and gives out its words, once a tick. Its table holds one row of encoded values a preset.
+/// Reads a command and gives a [`Ramp`] for each of its words, once a tick.
+///
+/// Its table holds one row of encoded values a preset.
 #[kernel]
 pub struct Glide {
     /// The number of its first word in the graph.
@@ -16,14 +18,21 @@ pub struct Glide {
     pub switched: u32,
 }
 
-/// A word's value is always `target - step * remaining`, so it lands exactly.
+/// What a glide remembers.
 #[state]
-pub struct Ramps {
+pub struct Gliding {
     started: bool,
+    /// Ticks of the change that are still to come.
     remaining: i32,
     staged: [i32; Glide::MAX_WORDS],
-    target: [i32; Glide::MAX_WORDS],
-    step: [i32; Glide::MAX_WORDS],
+    courses: [Course; Glide::MAX_WORDS],
+}
+
+/// Where an encoded word is at the end of a tick, and how far that tick took it.
+#[state]
+pub struct Course {
+    value: i32,
+    step: i32,
 }
 
 impl Glide {
@@ -52,57 +61,102 @@ impl Glide {
 }
 
 impl Kernel for Glide {
-    type State = Ramps;
+    type State = Gliding;
 
+    /// A core keeps time for the longest path in every round, so the costly steps are on separate paths.
     #[inline(always)]
-    fn fire(&self, ramps: &mut Ramps, io: &mut Io) {
-        let words = io.outputs[0].len().min(Self::MAX_WORDS);
+    fn fire(&self, state: &mut Gliding, io: &mut Io) {
+        let words = (io.outputs[0].len() / Ramp::WORDS).min(Self::MAX_WORDS);
         let row = |preset: usize| &io.table[preset.min(io.table.len() / words - 1) * words..][..words];
-        if !ramps.started {
-            ramps.started = true;
-            ramps.staged[..words].copy_from_slice(row(0));
-            ramps.target[..words].copy_from_slice(row(0));
-        }
-        let commit = match Command::decode(io.inputs[0]) {
-            Command::Idle => false,
-            Command::Commit => true,
+        let started = core::mem::replace(&mut state.started, true);
+        let mut courses = [Course::at_rest(0); Self::MAX_WORDS];
+        match Command::decode(io.inputs[0]) {
             Command::Preset(preset) => {
-                ramps.staged[..words].copy_from_slice(row(preset));
-                true
+                for (word, &goal) in row(preset).iter().enumerate() {
+                    let from = if started { state.courses[word].value } else { row(0)[word] };
+                    courses[word] = Course::towards(goal, from, self.curve(word));
+                    state.staged[word] = goal;
+                }
+                state.remaining = RAMP_TICKS as i32 - 1;
             }
-            Command::Stage { word, value } => {
-                if let Some(staged) = ramps.staged[..words].get_mut(word.wrapping_sub(self.first)) {
+            Command::Commit if started => {
+                for (word, course) in courses[..words].iter_mut().enumerate() {
+                    *course = Course::towards(state.staged[word], state.courses[word].value, self.curve(word));
+                }
+                state.remaining = RAMP_TICKS as i32 - 1;
+            }
+            command => {
+                if !started {
+                    for (word, &value) in row(0).iter().enumerate() {
+                        courses[word] = Course::at_rest(value);
+                        state.staged[word] = value;
+                    }
+                } else {
+                    let moving = state.remaining > 0;
+                    state.remaining -= i32::from(moving);
+                    for (word, course) in courses[..words].iter_mut().enumerate() {
+                        *course = state.courses[word].next(moving && self.curve(word) != Curve::Switch);
+                    }
+                }
+                if let Command::Stage { word, value } = command
+                    && let Some(staged) = state.staged[..words].get_mut(word.wrapping_sub(self.first))
+                {
                     *staged = value;
                 }
-                false
             }
-        };
-        if commit {
-            for word in 0..words {
-                if self.curve(word) != Curve::Switch {
-                    // Halved first so that the difference fits; rounded towards zero so that no step overshoots.
-                    let distance = (ramps.staged[word] >> 1) - (ramps.value(word) >> 1);
-                    ramps.step[word] = distance / (RAMP_TICKS as i32 / 2);
-                }
-                ramps.target[word] = ramps.staged[word];
-            }
-            ramps.remaining = RAMP_TICKS as i32;
         }
-        ramps.remaining = (ramps.remaining - 1).max(0);
-        for word in 0..words {
-            io.outputs[0][word] = Sample::from_raw(match self.curve(word) {
-                Curve::Linear => ramps.value(word),
-                Curve::Exponential => exp2(ramps.value(word)),
-                Curve::Switch => ramps.target[word],
-            });
+        for (word, &course) in courses[..words].iter().enumerate() {
+            let ramp = course.ramp(self.curve(word));
+            state.courses[word] = course;
+            io.outputs[0][Ramp::WORDS * word] = Sample::from_raw(ramp.last);
+            io.outputs[0][Ramp::WORDS * word + 1] = Sample::from_raw(ramp.slope);
         }
     }
 }
 
-impl Ramps {
+impl Course {
     #[inline(always)]
-    fn value(&self, word: usize) -> i32 {
-        self.target[word].wrapping_sub(self.step[word].wrapping_mul(self.remaining))
+    fn at_rest(value: i32) -> Course {
+        Course { value, step: 0 }
+    }
+
+    /// The first tick of a change. It is counted back from the goal, so the last tick lands exactly.
+    #[inline(always)]
+    fn towards(goal: i32, from: i32, curve: Curve) -> Course {
+        const TICKS: i32 = RAMP_TICKS as i32;
+        // Division rounds towards zero, so the steps never start from beyond `from`.
+        let step = match curve {
+            // Halved first so that the difference fits.
+            Curve::Linear => ((goal >> 1) - (from >> 1)) / (TICKS / 2),
+            Curve::Exponential => goal.wrapping_sub(from) / TICKS,
+            Curve::Switch => 0,
+        };
+        Course { value: goal.wrapping_sub(step * (TICKS - 1)), step }
+    }
+
+    #[inline(always)]
+    fn next(self, moving: bool) -> Course {
+        let step = self.step & -i32::from(moving);
+        Course { value: self.value.wrapping_add(step), step }
+    }
+
+    /// Slopes round towards zero, so every frame lies between the last tick's end and this one's.
+    #[inline(always)]
+    fn ramp(self, curve: Curve) -> Ramp {
+        /// The natural logarithm of two, with 32 fraction bits.
+        const LN_2: u32 = 2_977_044_472;
+        /// From a tick's step with 26 fraction bits to a frame's with 32.
+        const PER_FRAME: i32 = (1 << (32 - 26)) / TICK_FRAMES as i32;
+        match curve {
+            Curve::Linear => Ramp { last: self.value, slope: self.step / TICK_FRAMES as i32 },
+            Curve::Exponential => {
+                // The curve's tangent. A tick is so short that it stays within 0.03 dB of the curve for any change.
+                let last = exp2(self.value);
+                let growth = mul_high_unsigned(self.step * PER_FRAME, LN_2);
+                Ramp { last, slope: mul_high(last, growth) + i32::from(growth < 0) }
+            }
+            Curve::Switch => Ramp { last: self.value, slope: 0 },
+        }
     }
 }
 
@@ -111,23 +165,81 @@ mod tests {
     use super::*;
     use crate::{Sram, State};
 
-    #[test]
-    fn a_word_moves_one_way_and_lands_exactly() {
-        let mut random = fastrand::Rng::with_seed(2);
-        for _ in 0..500 {
-            let table = [0; 2].map(|_| random.i32(..) >> random.u32(..32));
-            let (glide, mut ramps) = (Glide { first: 0, exponential: 0, switched: 0 }, Ramps::ZERO);
-            let mut tick = |command: Command| {
-                let (token, mut output) = (command.encode(), [Sample::ZERO]);
-                let outputs: [&mut [Sample]; 4] = [&mut output, &mut [], &mut [], &mut []];
-                let mut io = Io::new(1, [&token, &[], &[], &[]], outputs, &table, &mut [], Sram::new(&mut []));
-                glide.fire(&mut ramps, &mut io);
-                output[0].raw()
-            };
-            let mut values = vec![tick(Command::Idle), tick(Command::Preset(1))];
-            values.extend((1..RAMP_TICKS).map(|_| tick(Command::Idle)));
-            assert_eq!([values[0], values[RAMP_TICKS as usize]], table);
-            assert!(values.is_sorted() || values.iter().rev().is_sorted(), "{table:?}");
+    const FRAMES: usize = RAMP_TICKS as usize * TICK_FRAMES;
+
+    /// One word's value in each frame, for a command a tick and then a whole change's time and a tick more.
+    fn play(curve: Curve, presets: &[i32], commands: &[Command]) -> Vec<i32> {
+        let table: Vec<_> = presets.iter().map(|&value| Glide::encode(value, curve)).collect();
+        let glide = Glide {
+            first: 0,
+            exponential: u32::from(curve == Curve::Exponential),
+            switched: u32::from(curve == Curve::Switch),
+        };
+        let mut state = Gliding::ZERO;
+        let mut values = Vec::new();
+        for command in commands.iter().chain(&[Command::Idle; RAMP_TICKS as usize]) {
+            let token = command.encode();
+            let mut output = [Sample::ZERO; Ramp::WORDS];
+            let outputs: [&mut [Sample]; 4] = [&mut output, &mut [], &mut [], &mut []];
+            let mut io = Io::new(Ramp::WORDS, [&token, &[], &[], &[]], outputs, &table, &mut [], Sram::new(&mut []));
+            glide.fire(&mut state, &mut io);
+            let ramp = Ramp { last: output[0].raw(), slope: output[1].raw() };
+            values.extend((0..TICK_FRAMES).map(|frame| ramp.at(frame)));
         }
+        values
+    }
+
+    fn goes_one_way(values: &[i32]) -> bool {
+        values.is_sorted() || values.iter().rev().is_sorted()
+    }
+
+    #[test]
+    fn a_linear_word_follows_a_straight_line_and_lands_exactly() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let ends = (0..300).map(|_| [0; 2].map(|_| random.i32(..) >> random.u32(..32)));
+        for [from, to] in ends.chain([[i32::MIN, i32::MAX], [i32::MAX, i32::MIN]]) {
+            let values = play(Curve::Linear, &[from, to], &[Command::Idle, Command::Preset(1)]);
+            let (before, rest) = values.split_at(TICK_FRAMES);
+            assert!(before == [from; TICK_FRAMES] && rest[FRAMES - 1..] == [to; TICK_FRAMES + 1], "{from} to {to}");
+            assert!(goes_one_way(&values), "{from} to {to}");
+            for (frame, &value) in rest[..FRAMES].iter().enumerate() {
+                let exact = f64::from(from) + (f64::from(to) - f64::from(from)) * (frame + 1) as f64 / FRAMES as f64;
+                assert!((f64::from(value) - exact).abs() < 264.0, "{from} to {to}, at {frame}");
+            }
+        }
+    }
+
+    #[test]
+    fn an_exponential_word_follows_its_curve_on_every_frame() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let ends = (0..300).map(|_| [0; 2].map(|_| (random.i32(1..) >> random.u32(..31)).max(1)));
+        let near_the_top = (0..40).map(|distance| [i32::MAX, i32::MAX - 500 * distance]);
+        for [from, to] in ends.chain(near_the_top).chain([[1, i32::MAX], [i32::MAX, 1]]) {
+            let values = play(Curve::Exponential, &[from, to], &[Command::Preset(1)]);
+            let ratio = f64::from(to) / f64::from(from);
+            let bend = (ratio.ln() / f64::from(RAMP_TICKS)).powi(2) / 2.0;
+            for (frame, &value) in values.iter().enumerate() {
+                let exact = f64::from(from) * ratio.powf(((frame + 1) as f64 / FRAMES as f64).min(1.0));
+                assert!(value > 0 && (f64::from(value) - exact).abs() < 8.0 + (bend + 3e-6) * exact, "{from} to {to}");
+            }
+            assert!(values[FRAMES - 1..] == [exp2(Glide::encode(to, Curve::Exponential)); TICK_FRAMES + 1]);
+        }
+    }
+
+    #[test]
+    fn a_change_during_another_starts_from_where_that_has_got_to() {
+        let mut commands = vec![Command::Preset(1)];
+        commands.resize(127, Command::Idle);
+        commands.extend([Command::Stage { word: 0, value: 0 }, Command::Commit]);
+        let values = play(Curve::Linear, &[0, 1 << 30], &commands);
+        let (up, down) = values.split_at(FRAMES / 2);
+        assert!(up.iter().zip(1..).all(|(&value, frames)| value == frames << 19));
+        assert!(down.iter().zip(1..).all(|(&value, frames)| value == ((1 << 29) - (frames << 18)).max(0)));
+    }
+
+    #[test]
+    fn a_switch_changes_at_once_and_only_when_committed() {
+        let values = play(Curve::Switch, &[5], &[Command::Stage { word: 0, value: -9 }, Command::Commit]);
+        assert!(values[..TICK_FRAMES] == [5; TICK_FRAMES] && values[TICK_FRAMES..].iter().all(|&value| value == -9));
     }
 }

@@ -1,18 +1,20 @@
 //! Live parameters, as ordinary dataflow.
 //!
 //! Once a tick, the listener on core 0 turns serial bytes and keys into one [`Command`]. Every [`Glide`] reads that
-//! stream and gives out the next value of a few live words, which its kernel holds for the tick's frames. So a change
-//! starts at the same input frame in every node, wherever it runs, and its cost is in the schedule like any other.
+//! stream and gives a [`Ramp`] for each of a few live words, from which its kernel takes a new value in every frame. So a
+//! change starts at the same input frame in every node, wherever it runs, and its cost is in the schedule like any other.
 
 mod command;
 // Generated firmware names a kernel by its full path.
 pub mod glide;
 mod listener;
+mod ramp;
 pub mod record;
 
 pub use command::Command;
 pub use glide::Glide;
 pub use listener::{Listener, Listening, Panel};
+pub use ramp::Ramp;
 
 /// Frames of the graph's sample rate in a tick.
 pub const TICK_FRAMES: usize = 8;

@@ -4,6 +4,7 @@
 use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
 
+use crate::control::{Ramp, TICK_FRAMES};
 use crate::{Sample, State, wrap};
 
 /// The last `FRAMES` frames of a signal.
@@ -63,8 +64,13 @@ impl<const FRAMES: usize, const WIDTH: usize> Ring<FRAMES, WIDTH> {
         let first = if frames > 8 { crate::opaque(first) } else { first };
         Tap { ring: self.0.get().cast(), first, frames }
     }
+}
 
-    /// The live words of a tick.
+/// A glide's ring has a row for each tick, in one of two forms that give the same words. A row is either the [`Ramp`]s of
+/// the glide's `WORDS`, or is spread out: each frame's words in turn. That takes four times the memory, and leaves a
+/// kernel's job nothing to do but load them.
+impl<const FRAMES: usize, const WIDTH: usize> Ring<FRAMES, WIDTH> {
+    /// The row of a tick.
     ///
     /// # Safety
     /// See the module.
@@ -73,6 +79,52 @@ impl<const FRAMES: usize, const WIDTH: usize> Ring<FRAMES, WIDTH> {
         const { assert!(FRAMES.is_power_of_two(), "ticks wrap") };
         // SAFETY: the schedule keeps the writer away.
         unsafe { (*self.0.get())[tick % FRAMES].map(Sample::raw) }
+    }
+
+    /// The live words `later` frames after `frame`, which must still be in the same tick.
+    ///
+    /// # Safety
+    /// See the module.
+    #[inline(always)]
+    pub unsafe fn live<const WORDS: usize>(&self, frame: usize, later: usize) -> [i32; WORDS] {
+        if Self::is_spread::<WORDS>() {
+            let frames = self.0.get().cast::<[i32; WORDS]>();
+            // SAFETY: the frame is inside the ring, and the schedule keeps the writer away.
+            return unsafe { *frames.add(frame % (FRAMES * TICK_FRAMES)).add(later) };
+        }
+        // SAFETY: as the caller promises.
+        let row = unsafe { self.held(frame / TICK_FRAMES) };
+        core::array::from_fn(
+            #[inline(always)]
+            |word| Ramp { last: row[Ramp::WORDS * word], slope: row[Ramp::WORDS * word + 1] }.at(frame + later),
+        )
+    }
+
+    /// Fills the row of a tick from a glide's output.
+    ///
+    /// # Safety
+    /// See the module.
+    #[inline(always)]
+    pub unsafe fn keep<const WORDS: usize>(&self, tick: usize, ramps: &[[Sample; Ramp::WORDS]; WORDS]) {
+        // SAFETY: the schedule keeps the reader away.
+        let row = unsafe { &mut (*self.0.get())[tick % FRAMES] };
+        if !Self::is_spread::<WORDS>() {
+            return row.copy_from_slice(ramps.as_flattened());
+        }
+        for (word, [last, slope]) in ramps.iter().enumerate() {
+            let mut value = last.raw();
+            for frame in (0..TICK_FRAMES).rev() {
+                row[frame * WORDS + word] = Sample::from_raw(value);
+                value = value.wrapping_sub(slope.raw());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_spread<const WORDS: usize>() -> bool {
+        const { assert!(FRAMES.is_power_of_two(), "ticks wrap") };
+        const { assert!(WIDTH == WORDS * TICK_FRAMES || WIDTH == WORDS * Ramp::WORDS, "a row has one of two forms") };
+        WIDTH == WORDS * TICK_FRAMES
     }
 }
 

@@ -82,7 +82,7 @@ impl Sizer<'_> {
     fn finish(self) -> Vec<Ring> {
         let mut inboxes = BTreeMap::new();
         let ring = |(&(core, port), need): (&(usize, Port), &Need)| {
-            let width = self.network.actors[port.actor].outputs[port.port].channels as u64;
+            let width = plan::ring_width(self.network, port, self.plan.jobs[port.actor].period);
             let frames = if need.glide {
                 need.frames.next_power_of_two()
             } else {

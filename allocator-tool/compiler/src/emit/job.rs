@@ -177,6 +177,15 @@ impl<'a> JobCode<'a> {
             code.extend(self.input(&name, input, cursor));
             inputs[index] = quote!(#name);
         }
+        if let Some(words) = actor.glided_words() {
+            let (ring, words) = (self.ring(Port { actor: self.actor, port: 0 }), number(words));
+            return quote! {
+                #code
+                let mut ramps = [[Sample::ZERO; 2]; #words];
+                ACTOR.fire(&DESIGN, &[], [#(#inputs),*], [ramps.as_flattened_mut(), &mut [], &mut [], &mut []]);
+                #ring.keep(count, &ramps);
+            };
+        }
         let mut outputs = vec![quote!(&mut []); MAX_PORTS];
         for (port, output) in actor.outputs.iter().enumerate() {
             let (name, ring) = (format_ident!("output{port}"), self.ring(Port { actor: self.actor, port }));
@@ -243,18 +252,26 @@ impl<'a> JobCode<'a> {
         if actor.glides.is_empty() {
             return (quote!(), quote!([]));
         }
-        let (period, tick_frames) = (number(self.period.0), number(TICK_FRAMES));
+        let period = number(self.period.0);
         let (numerator, denominator) = (number(*actor.period.numer()), number(*actor.period.denom()));
-        let one_tick = (TICK_FRAMES as u64).is_multiple_of(self.period.0) || plan::firings(actor, self.period) == 1;
-        let within = (!one_tick).then(|| quote!(.wrapping_add(firing * #numerator / #denominator)));
-        let mut code = quote!(let tick = run.wrapping_mul(#period) #within / #tick_frames;);
+        let start = quote!(run.wrapping_mul(#period));
+        let within = quote!(firing * #numerator / #denominator);
+        let frame_and_later = if self.period == Frames(1) || plan::firings(actor, self.period) == 1 {
+            quote!(#start, 0)
+        } else if (TICK_FRAMES as u64).is_multiple_of(self.period.0) {
+            // The run lies in one tick, so its place in the ring is found only once.
+            quote!(#start, #within)
+        } else {
+            quote!(#start.wrapping_add(#within), 0)
+        };
+        let mut code = TokenStream::new();
         let mut words = Vec::new();
         for (index, port) in plan::glide_ports(actor).enumerate() {
             let (name, ring) = (format_ident!("live{index}"), self.ring(port));
-            code.extend(quote!(let #name = #ring.held(tick);));
-            words.extend(
-                (0..self.network.actors[port.actor].outputs[0].channels).map(number).map(|word| quote!(#name[#word])),
-            );
+            let count = self.network.actors[port.actor].glided_words().expect("live words come from a glide");
+            let length = number(count);
+            code.extend(quote!(let #name = #ring.live::<#length>(#frame_and_later);));
+            words.extend((0..count).map(number).map(|word| quote!(#name[#word])));
         }
         (code, quote!([#(#words),*]))
     }

@@ -38,8 +38,9 @@ impl Probe {
         let (mut text, mut rings) = (String::new(), BTreeMap::new());
         for (number, (port, unit, reach)) in ports.into_iter().enumerate() {
             let name = format!("RING{number}_{}", PLACEHOLDER.to_uppercase());
-            let width = network.actors[port.actor].outputs[port.port].channels as u64;
-            let frames = if actor.glides.contains(&port.actor) { 2 } else { plan::ring_frames(reach, unit, width) };
+            let writer = &network.actors[port.actor];
+            let width = plan::ring_width(network, port, Frames(period.0.lcm(&plan::natural_period(writer).0)));
+            let frames = if writer.glided_words().is_some() { 2 } else { plan::ring_frames(reach, unit, width) };
             text += &format(ring(&name, frames, width, None));
             rings.insert(port, name);
         }

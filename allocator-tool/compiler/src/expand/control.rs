@@ -5,7 +5,7 @@
 use num_rational::Ratio;
 use sdf_design::native::{KernelCode, LiveWord};
 use sdf_design::network::{Actor, Code, Input, Network, Output, Tap};
-use sdf_runtime::control::{Command, Glide, Listener, TICK_FRAMES};
+use sdf_runtime::control::{Command, Glide, Listener, Ramp, TICK_FRAMES};
 use sdf_runtime::{Coefficients, Word};
 
 use super::align::Alignment;
@@ -64,7 +64,7 @@ fn glide(served: &Actor, first: usize, words: &[LiveWord], table: Vec<i32>, late
     Actor {
         node: served.node,
         inputs: vec![Input { frames: 1, channels: commands.collect() }],
-        outputs: vec![Output { frames: 1, channels: words.len(), raw: true }],
+        outputs: vec![Output { frames: 1, channels: words.len() * Ramp::WORDS, raw: true }],
         ..Actor::new(format!("{} glide", served.name), Code::Kernel(kernel), Ratio::from(TICK))
     }
 }

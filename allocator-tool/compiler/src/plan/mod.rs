@@ -10,7 +10,9 @@ use std::ops::Range;
 use sdf_soc::map::Clock;
 use sdf_soc::noc::Grid;
 
-pub use ports::{Port, Read, firings, frames_per_run, glide_ports, in_place, natural_period, reads, ring_frames};
+pub use ports::{
+    Port, Read, firings, frames_per_run, glide_ports, in_place, natural_period, reads, ring_frames, ring_width,
+};
 pub use units::{Cycles, Frames};
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use num_rational::Ratio;
 use sdf_design::network::{Actor, Input, Network, Tap};
+use sdf_runtime::control::TICK_FRAMES;
 
 use super::Frames;
 
@@ -30,6 +31,19 @@ pub fn ring_frames(frames: u64, unit: u64, width: u64) -> u64 {
     let exact = frames.max(1).next_multiple_of(unit);
     let rounded = exact.next_power_of_two();
     if unit.is_power_of_two() && (rounded - exact) * width * 4 <= ROUNDING_BYTES { rounded } else { exact }
+}
+
+/// The longest period at which a glide spreads its ramps over their frames. That saves its kernel's job two instructions
+/// a word and frame, but in longer blocks the ring would take too much of the scratchpad.
+const LONGEST_SPREAD: Frames = Frames(32);
+
+/// The words in each frame of a port's ring, when its actor runs with this period.
+pub fn ring_width(network: &Network, port: Port, period: Frames) -> u64 {
+    let actor = &network.actors[port.actor];
+    match actor.glided_words() {
+        Some(words) if period <= LONGEST_SPREAD => (words * TICK_FRAMES) as u64,
+        _ => actor.outputs[port.port].channels as u64,
+    }
 }
 
 /// The fewest whole frames that hold whole firings.

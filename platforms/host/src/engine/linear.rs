@@ -10,7 +10,7 @@ use sdf_runtime::{Blend, Gain, Scale};
 #[derive(Clone, Copy)]
 pub enum Linear {
     Blend,
-    Scale { invert: bool },
+    Scale { invert: bool, blended: bool },
 }
 
 impl Linear {
@@ -20,13 +20,26 @@ impl Linear {
             actor.inputs.iter().all(|input| input.frames == 1) && actor.outputs.iter().all(|output| output.frames == 1);
         match kernel.path.as_str() {
             path if is_one_frame && path == type_name::<Blend>() => Some(Self::Blend),
-            path if is_one_frame && path == type_name::<Scale>() => Some(Self::Scale { invert: kernel.fixed == [1] }),
+            path if is_one_frame && path == type_name::<Scale>() => {
+                Some(Self::Scale { invert: kernel.fixed == [1], blended: kernel.blended })
+            }
             _ => None,
         }
     }
 
-    /// Replaces the first input's samples by the output.
+    /// Replaces the first input's samples by the output. `live` holds one row of words, or a row for each sample.
     pub fn process(self, live: &[i32], samples: &mut [f32], second_input: &[f32]) {
+        let words = if matches!(self, Self::Scale { blended: true, .. }) { 2 } else { 1 };
+        if live.len() == words {
+            return self.process_steady(live, samples, second_input);
+        }
+        for ((row, sample), second) in live.chunks(words).zip(samples.chunks_mut(1)).zip(second_input.chunks(1)) {
+            self.process_steady(row, sample, second);
+        }
+    }
+
+    #[inline(always)]
+    fn process_steady(self, live: &[i32], samples: &mut [f32], second_input: &[f32]) {
         // The largest fraction rounds to exactly 1, so `bypass` lets nothing of the wet signal through.
         let dry_share = |word: usize| live.get(word).map_or(0.0, |&share| share as f32 / -(i32::MIN as f32));
         match self {
@@ -34,7 +47,7 @@ impl Linear {
                 let share = dry_share(0);
                 samples.iter_mut().zip(second_input).for_each(|(wet, dry)| *wet = (1.0 - share) * *wet + share * dry);
             }
-            Self::Scale { invert } => {
+            Self::Scale { invert, .. } => {
                 let (gain, share) = (live[0] as f32 / (1 << Gain::FRACTION_BITS) as f32, dry_share(1));
                 let factor = (1.0 - share) * if invert { -gain } else { gain } + share;
                 samples.iter_mut().for_each(|sample| *sample *= factor);

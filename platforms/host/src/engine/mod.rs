@@ -5,6 +5,7 @@
 
 mod boundary;
 mod linear;
+mod live;
 mod monitor;
 mod pool;
 mod remote;

@@ -6,10 +6,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use sdf_design::Platform;
 use sdf_design::native::{Instance, Panicked};
 use sdf_design::network::{Code, Float, Network};
-use sdf_runtime::control::{RAMP_TICKS, TICK_FRAMES};
+use sdf_runtime::control::RAMP_TICKS;
 use sdf_runtime::{MAX_PORTS, Sample};
 
 use super::linear::Linear;
+use super::live::LiveWords;
 use super::ring::{Ring, Sum};
 use super::swap::Convolution;
 use super::timing::Rule;
@@ -30,11 +31,9 @@ pub struct Runner {
     batch: u64,
     inputs: Vec<Port<Vec<Sum>>>,
     outputs: Vec<Port<Range<usize>>>,
-    /// For each live word: its ring, the words that a tick puts there, and its place among those.
-    glides: Vec<(usize, u64, u64)>,
     /// For a glide: the ticks since its last command.
     idle_ticks: Option<usize>,
-    live: Vec<i32>,
+    live: LiveWords,
     sums: Vec<f64>,
     floats: [Vec<f32>; 2],
 }
@@ -84,13 +83,7 @@ impl Runner {
             samples: buffer(output.frames * output.channels),
         });
         let (inputs, outputs) = (inputs.collect(), outputs.collect());
-        let words = |&glide: &usize| {
-            let frames = network.actors[glide].outputs[0].frames as u64;
-            (0..frames).flat_map(move |frame| wiring.rings(glide, 0).map(move |ring| (ring, frames, frame)))
-        };
-        let glides: Vec<_> = actor.glides.iter().flat_map(words).collect();
-        // A kernel that no glide serves keeps the words that it was designed with.
-        let live = actor.kernel().iter().flat_map(|code| &code.live).map(|word| word.settled()).collect();
+        let live = LiveWords::new(actor, wiring);
         let sums = vec![0.0; batch * actor.inputs.iter().map(|input| input.frames).max().unwrap_or(0)];
         let floats = [(); 2].map(|()| vec![0.0; sums.len()]);
         let batch = batch as u64;
@@ -106,7 +99,6 @@ impl Runner {
             batch,
             inputs,
             outputs,
-            glides,
             idle_ticks,
             live,
             sums,
@@ -120,28 +112,12 @@ impl Runner {
         let before = signals.fired[self.actor].load(Relaxed);
         let mut fired = before;
         while fired < allowed {
-            let end = self.hold_live_words(&signals.rings, fired..allowed.min(fired + self.batch));
+            let end = self.live.fetch(&signals.rings, &self.rule, fired..allowed.min(fired + self.batch));
             self.fire(&signals.rings, fired, (end - fired) as usize)?;
             fired = end;
         }
         signals.fired[self.actor].store(fired, Relaxed);
         Ok(fired > before)
-    }
-
-    /// Fetches the first firing's live words, and returns the end of the firings that share them.
-    fn hold_live_words(&mut self, rings: &[Ring], firings: Range<u64>) -> u64 {
-        if self.glides.is_empty() {
-            return firings.end;
-        }
-        let [first, last] =
-            [firings.start, firings.end - 1].map(|firing| self.rule.frame_of(firing) / TICK_FRAMES as u64);
-        let mut change = last + 1;
-        for (live, &(ring, words, place)) in self.live.iter_mut().zip(&self.glides) {
-            let word = |tick: u64| rings[ring].get(tick * words + place);
-            *live = word(first);
-            change = (first + 1..change).find(|&tick| word(tick) != *live).unwrap_or(change);
-        }
-        firings.end.min(self.rule.begun_by(change * TICK_FRAMES as u64))
     }
 
     fn fire(&mut self, rings: &[Ring], first: u64, count: usize) -> Result<(), Panicked> {
@@ -165,7 +141,7 @@ impl Runner {
                 for (slice, port) in outputs.iter_mut().zip(&mut self.outputs) {
                     *slice = &mut port.samples[..count * port.frames * port.channels.len()];
                 }
-                kernel.fire(count, &self.live, &inputs, &mut outputs)?;
+                kernel.fire(count, self.live.rows(), &inputs, &mut outputs)?;
                 self.out_of_range |= self.watched.iter().any(|&port| !in_range(outputs[port]));
                 self.outputs.iter_mut().for_each(|port| port.scatter(rings, first, count));
             }
@@ -183,7 +159,7 @@ impl Runner {
         match &mut self.body {
             Body::Convolution(convolution) => convolution.process(samples),
             Body::SlidingDft(transform) => transform.process(samples),
-            Body::Linear(linear) => linear.process(&self.live, samples, second),
+            Body::Linear(linear) => linear.process(self.live.rows(), samples, second),
             Body::Kernel(_) => unreachable!("`fire` runs kernels itself"),
         }
         rings[self.outputs[0].channels.start + channel].write_floats(first, samples);

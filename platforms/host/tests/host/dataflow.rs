@@ -45,7 +45,7 @@ pub fn random_network(random: &mut Rng) -> Network {
     let listener = add(&mut network, Code::Listener { fixed: vec![], memory: 0 }, 8.into(), vec![], (2, 1));
     let mut code = KernelCode::new(Glide { first: 0, exponential: 0, switched: 0 });
     code.table = vec![1, 1 << 20];
-    let glide = add(&mut network, Code::Kernel(code), 8.into(), vec![mono(2, &[tap(listener, 0, 0)])], (1, 1));
+    let glide = add(&mut network, Code::Kernel(code), 8.into(), vec![mono(2, &[tap(listener, 0, 0)])], (1, 2));
     // Each actor with its frames for each frame of the graph.
     let mut sources = vec![(0, 1)];
     for _ in 0..random.usize(1..8) {
@@ -107,8 +107,11 @@ fn interpret(network: &Network, input: &[f64], commands: &[(u64, Command)]) -> V
                 let Some(inputs) = inputs.collect::<Option<Vec<_>>>() else { break };
                 let mut output = inputs[0].clone();
                 if let Some(kernel) = &mut kernels[index] {
-                    let tick = (actor.period * fired[index]).to_integer() as usize / TICK_FRAMES;
-                    let live = actor.glides.first().map_or(1, |&glide| streams[glide][tick].raw());
+                    let frame = (actor.period * fired[index]).to_integer() as usize;
+                    let live = actor.glides.first().map_or(1, |&glide| {
+                        let [last, slope] = streams[glide].as_chunks().0[frame / TICK_FRAMES].map(Sample::raw);
+                        last - slope * (TICK_FRAMES - 1 - frame % TICK_FRAMES) as i32
+                    });
                     output = vec![Sample::ZERO; actor.outputs[0].frames * actor.outputs[0].channels];
                     kernel
                         .fire(1, &[live], &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut [&mut output])
