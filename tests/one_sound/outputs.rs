@@ -24,8 +24,8 @@ fn unwritten_samples_are_silent_however_the_graph_runs() {
 
 #[test]
 fn only_a_kernel_that_needs_it_has_its_outputs_silenced() {
-    let nodes: String = (3..9).map(|way| format!(r#""way{way}": Writer(way: {way}, frames: 32),"#)).collect();
-    let chain = r#"["in -> way3 -> way4 -> way5 -> way6 -> way7 -> way8 -> out"]"#;
+    let nodes: String = (3..11).map(|way| format!(r#""way{way}": Writer(way: {way}, frames: 32),"#)).collect();
+    let chain = r#"["in -> way3 -> way4 -> way5 -> way6 -> way7 -> way8 -> way9 -> way10 -> out"]"#;
     let folder = with_effects("outputs.rs", &format!("cores: 1, nodes: {{{nodes}}}, connections: {chain}"));
     folder.run(&["graph.ron"]).succeeded();
     let source = std::fs::read_to_string(folder.path("build/graph/core0.rs")).unwrap();

@@ -70,3 +70,9 @@ fn a_design_that_changes_and_a_sample_out_of_range_are_warned_of() {
     warning(&loud, "`n` gave a sample beyond ±16");
     assert!(!plain.contains("differ") && !plain.contains("static"), "{plain}");
 }
+
+#[test]
+fn a_kernel_that_calls_the_firmwares_own_is_refused() {
+    let folder = with_effects("firmware.rs", r#"nodes: {"meddler": Meddler}, connections: ["in -> meddler -> out"]"#);
+    folder.run(&["graph.ron"]).refused(&["this `cfg`", "the verifier rejected", "`meddler`"]);
+}

@@ -48,11 +48,10 @@ impl Program {
 
     /// Whether every call of `function` is sure to write each byte at `addresses`, and to read none before it has.
     #[doc(hidden)]
-    pub fn overwrites(&self, function: &str, addresses: std::ops::Range<u32>) -> Result<bool, Error> {
+    pub fn overwrites(&self, function: &str, addresses: std::ops::Range<u32>) -> bool {
         let mut explorer = Explorer::new(&self.image, false);
         explorer.watched = Some(addresses);
-        let returned = explorer.start(self.image.find(function)?).map_err(|fault| self.explain(*fault))?;
-        Ok(returned.and_then(|state| state.unwritten).is_some_and(|unwritten| unwritten.is_replaced()))
+        self.image.find(function).is_ok_and(|entry| matches!(explorer.start(entry), Ok(Some(_))))
     }
 
     /// Bounds one call of a job's function, and finds what it does besides computing.

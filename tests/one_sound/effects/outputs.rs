@@ -3,7 +3,7 @@ use sdf_effects::prelude::*;
 
 #[effect(outputs(main, side), consumes = self.frames, produces = self.frames)]
 struct Writer {
-    #[param(unit = "", range = 0..=9)]
+    #[param(unit = "", range = 0..=10)]
     way: u32,
     #[param(unit = "frames", range = 1..=64, default = 1)]
     frames: usize,
@@ -78,6 +78,21 @@ impl Kernel for Ways {
                 // From one of two places, with the outputs perhaps between them.
                 let from = if input[0] > Sample::ZERO { input } else { &QUIET[..input.len()] };
                 (0..opaque(input.len())).for_each(|at| main[at] = from[at]);
+            }
+            // At places that the state chooses: in two runs, and swapped in pairs.
+            8 => {
+                let cut = turn.0 & 15;
+                (0..cut).for_each(|at| main[at] = -input[at]);
+                (cut..input.len()).for_each(|at| main[at] = input[at] + input[at]);
+                turn.0 += 1;
+            }
+            9 => {
+                let swap = turn.0 & 1;
+                for (to, from) in main.chunks_exact_mut(2).zip(input.chunks_exact(2)) {
+                    to[swap] = from[0];
+                    to[1 - swap] = from[1];
+                }
+                turn.0 += 1;
             }
             _ => main.iter_mut().rev().zip(input).for_each(|(to, from)| *to = *from),
         }

@@ -33,21 +33,27 @@ impl Explorer<'_> {
         found.into_iter().min_by_key(|found| found.0).map(|(symbol, range)| (symbol.into(), range))
     }
 
-    /// Runs the branch at `position`, and what follows it, once for each value of `pivot`.
+    /// The same for a store that may fall on several unwritten places in the watched object.
+    pub(super) fn pivot_of_store(&self, instruction: Instruction, state: &State) -> Option<(Value, Range)> {
+        let address = state.uncertain_store(instruction, &self.machine.symbols)?;
+        self.pivot(&Test { condition: Condition::Eq, a: address, b: 0.into() }, state)
+    }
+
+    /// Runs on from inside the block at `position`, through `go_on`, once for each value of `pivot`.
     pub(super) fn split(
         &mut self,
         agenda: &mut Agenda,
         position: usize,
-        branch: Instruction,
         (pivot, range): (Value, Range),
         state: &State,
+        go_on: impl Fn(&mut Self, &mut Agenda, Box<State>) -> Outcome,
     ) -> Outcome {
         self.splits_left -= 1;
         for word in range.words() {
             let (mut case, mut inner) = (Box::new(state.clone()), agenda.until_loop_around(position));
             let is_case = Test { condition: Condition::Eq, a: pivot, b: word.into() };
             if is_case.follow(true, &mut case.facts, &self.machine.symbols).is_some() {
-                self.end_block(&mut inner, position, branch, case)?;
+                go_on(self, &mut inner, case)?;
                 self.drain(&mut inner)?;
             }
             inner.waiting.into_iter().for_each(|(position, state)| self.wait_at(agenda, position, state));

@@ -25,7 +25,9 @@ impl Explorer<'_> {
                     && test.decide(&state.facts, &self.machine.symbols).is_none()
                     && let Some(pivot) = self.pivot(&test, &state)
                 {
-                    return self.split(agenda, position, instruction, pivot, &state);
+                    return self.split(agenda, position, pivot, &state, |this, agenda, case| {
+                        this.end_block(agenda, position, instruction, case)
+                    });
                 }
                 self.branch(agenda, position, instruction, &test, address.wrapping_add_signed(offset), state);
                 return Ok(());

@@ -74,7 +74,7 @@ pub struct Explorer<'a> {
     pub deepest: Deepest,
     pub stack_top: Option<u32>,
     pub trace: Option<Trace>,
-    /// The addresses of an object whose bytes each path keeps track of.
+    /// The addresses of an object. [`start`](Self::start) fails unless every path replaces all that it held.
     pub watched: Option<std::ops::Range<u32>>,
 }
 
@@ -117,7 +117,13 @@ impl<'a> Explorer<'a> {
             state.saves.enter_function();
             (this.deepest, this.stack_top) = Default::default();
             state.unwritten = this.watched.clone().map(Unwritten::new);
-            this.call(call, &state)
+            let returned = this.call(call, &state)?;
+            // Merging may be all that hides a write, so this too earns a second attempt.
+            let unwritten = returned.as_ref().and_then(|state| state.unwritten.as_ref());
+            if unwritten.is_some_and(|unwritten| !unwritten.is_replaced()) {
+                return Err(Fault::no_path(entry).into());
+            }
+            Ok(returned)
         })
     }
 
@@ -201,7 +207,7 @@ impl<'a> Explorer<'a> {
                 self.calls.truncate(depth);
                 return Err(self.fault(Cause::TooLong, address, None));
             }
-            self.run_block(agenda, position, state)?;
+            self.run_block(agenda, position, agenda.graph.block(position).first, state)?;
         }
         Ok(())
     }
@@ -211,15 +217,22 @@ impl<'a> Explorer<'a> {
         here.chain(self.longest_loop).max()
     }
 
-    fn run_block(&mut self, agenda: &mut Agenda, position: usize, mut state: Box<State>) -> Outcome {
+    /// Runs the block at `position`, from its instruction at `address`.
+    fn run_block(&mut self, agenda: &mut Agenda, position: usize, mut address: u32, mut state: Box<State>) -> Outcome {
         use Instruction as I;
-        let block = agenda.graph.block(position);
-        let (mut address, last) = (block.first, block.last);
+        let last = agenda.graph.block(position).last;
         self.work += u64::from(last - address) / 4 + 1;
         loop {
             state.prune_facts();
             let fetched = self.machine.image.fetch(address);
             let instruction = fetched.map_err(|cause| self.fault(cause, address, state.last_branch))?;
+            if self.splits_left > 0
+                && let Some(pivot) = self.pivot_of_store(instruction, &state)
+            {
+                return self.split(agenda, position, pivot, &state, |this, agenda, case| {
+                    this.run_block(agenda, position, address, case)
+                });
+            }
             if state.saves.has_doubts() {
                 self.settle_doubts(&mut state, instruction);
             }

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use sdf_soc::isa::Instruction;
 
 use super::State;
-use crate::domain::{Range, Symbols};
+use crate::domain::{Range, Symbols, Value};
 
 #[derive(Clone)]
 pub struct Unwritten {
@@ -45,29 +45,51 @@ impl Unwritten {
     }
 }
 
+/// A load or store that may touch an unwritten byte.
+struct Access {
+    address: Value,
+    is_certain: bool,
+    is_load: bool,
+    bytes: std::ops::Range<usize>,
+}
+
 impl State {
     /// Notes an instruction that is about to run. A store counts only if its address is certain.
     #[inline]
     pub fn watch(&mut self, instruction: Instruction, symbols: &Symbols) {
-        let Some(unwritten) = &mut self.unwritten else { return };
+        let (Some(access), Some(unwritten)) = (self.access(instruction, symbols), &mut self.unwritten) else { return };
+        if access.is_load {
+            unwritten.was_read = true;
+        } else if access.is_certain {
+            Rc::make_mut(&mut unwritten.bytes).remove_range(access.bytes);
+        }
+    }
+
+    /// The address of a store that would count, if only it were certain.
+    pub fn uncertain_store(&self, instruction: Instruction, symbols: &Symbols) -> Option<Value> {
+        let access = self.access(instruction, symbols)?;
+        (!access.is_load && !access.is_certain).then_some(access.address)
+    }
+
+    #[inline]
+    fn access(&self, instruction: Instruction, symbols: &Symbols) -> Option<Access> {
+        let unwritten = self.unwritten.as_ref()?;
         let (Instruction::Load { bytes, rs1, offset, .. } | Instruction::Store { bytes, rs1, offset, .. }) =
             instruction
         else {
-            return;
+            return None;
         };
-        let address = self.registers[usize::from(rs1 & 31)].offset_by(offset as u32);
+        let address = self.get(rs1).offset_by(offset as u32);
         if address.stack_offset().is_some() {
-            return;
+            return None;
         }
         let addresses = self.facts.range(&address, symbols);
-        let touched = unwritten.touched(addresses, bytes);
-        if !unwritten.bytes.contains_any_in_range(touched.clone()) {
-            return;
-        }
-        if matches!(instruction, Instruction::Load { .. }) {
-            unwritten.was_read = true;
-        } else if addresses.constant().is_some() {
-            Rc::make_mut(&mut unwritten.bytes).remove_range(touched);
-        }
+        let bytes = unwritten.touched(addresses, bytes);
+        unwritten.bytes.contains_any_in_range(bytes.clone()).then_some(Access {
+            address,
+            is_certain: addresses.constant().is_some(),
+            is_load: matches!(instruction, Instruction::Load { .. }),
+            bytes,
+        })
     }
 }

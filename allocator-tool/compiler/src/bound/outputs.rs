@@ -33,7 +33,7 @@ pub fn trust_whole_writers<'e>(expanded: &'e Expanded, toolchain: &Toolchain) ->
     for (index, actors) in actors_by_probe.values().enumerate() {
         let Some(outputs) = symbols.get(&Probe::outputs(index)) else { continue };
         let addresses = outputs.start as u32..outputs.end as u32;
-        let writes_all = program.overwrites(&Probe::function(index), addresses).unwrap_or(false);
+        let writes_all = program.overwrites(&Probe::function(index), addresses);
         for &actor in actors {
             if let Code::Kernel(kernel) = &mut result.to_mut().network.actors[actor].code {
                 kernel.untrusted = !writes_all;
