@@ -82,8 +82,8 @@ impl Kernel for Ways {
             // At places that the state chooses: in two runs, and swapped in pairs.
             8 => {
                 let cut = turn.0 & 15;
-                (0..cut).for_each(|at| main[at] = -input[at]);
-                (cut..input.len()).for_each(|at| main[at] = input[at] + input[at]);
+                (0..15).take_while(|&at| at < cut).for_each(|at| main[at] = -input[at]);
+                (0..input.len()).filter(|&at| at >= cut).for_each(|at| main[at] = input[at] + input[at]);
                 turn.0 += 1;
             }
             9 => {
