@@ -131,7 +131,7 @@ impl Course {
             Curve::Exponential => goal.wrapping_sub(from) / TICKS,
             Curve::Switch => 0,
         };
-        Course { value: goal.wrapping_sub(step * (TICKS - 1)), step }
+        Course { value: goal.wrapping_sub(step.wrapping_mul(TICKS - 1)), step }
     }
 
     #[inline(always)]
