@@ -5,6 +5,7 @@ mod cache;
 mod check;
 mod compatibility;
 mod docs;
+mod eq_files;
 mod every_effect;
 mod examples;
 mod heavy;

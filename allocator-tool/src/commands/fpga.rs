@@ -40,7 +40,7 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     let project = Project::new(clock, &images).map_err(|error| Diagnostic::new(error.to_string()))?;
     let folder = args.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph).join("quartus"));
     let files = project.files.into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
-    driver::replace_files(&folder, &files, &expanded.graph.files())?;
+    driver::replace_files(&folder, &files, &expanded.files())?;
     let mut text =
         format!("Wrote a Quartus project to {}. In that folder, run:\n  {COMPILE}\n  {PROGRAM}\n", folder.display());
     if project.needs_load {

@@ -183,7 +183,7 @@ fn of_graph(args: &Args, path: &Path) -> Result<Measured> {
     let found =
         stimulus.analyse(aligned, Some(0), args.smoothing.unwrap_or(0)).map_err(|error| explain(error, path))?;
     let latency = machine.map(|frames| frames + found.latency_frames);
-    Ok(Measured { stimulus, found, latency, latency_note, inputs: expanded.graph.files() })
+    Ok(Measured { stimulus, found, latency, latency_note, inputs: expanded.files() })
 }
 
 /// A board graph sounds the same natively, but only its firmware has a latency.

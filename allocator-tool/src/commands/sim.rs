@@ -105,7 +105,7 @@ impl Args {
 
     fn start_trace(&self, built: &Built, session: &Session) -> Result<Option<Trace>> {
         let Some(path) = &self.trace else { return Ok(None) };
-        sdf_files::refuse_to_overwrite(path, built.expanded.graph.files().iter().chain(&self.play.input))?;
+        sdf_files::refuse_to_overwrite(path, built.expanded.files().iter().chain(&self.play.input))?;
         // Neither file need exist yet.
         let place = |path: &Path| Some(absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
         if sdf_files::same_file(path, session.path()) || !path.exists() && place(path) == place(session.path()) {

@@ -72,7 +72,7 @@ impl Session {
         if options.output.is_none() {
             std::fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
         }
-        sdf_files::refuse_to_overwrite(&path, expanded.graph.files().iter().chain(&options.input))?;
+        sdf_files::refuse_to_overwrite(&path, expanded.files().iter().chain(&options.input))?;
         let tail = options.tail.unwrap_or(expanded.tail_seconds.min(MAX_TAIL_SECONDS));
         Ok(Session {
             stream: input.stream(sample_rate, settings.inputs),

@@ -97,8 +97,8 @@ impl Graph {
         self.source.path.file_stem().unwrap_or_default().to_string_lossy().into()
     }
 
-    /// Every file that it is made from, which no output may replace.
-    pub fn files(&self) -> Vec<PathBuf> {
+    /// Its own file, and those that it names.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
         let mut files = vec![self.source.path.clone()];
         files.extend(self.catalogue.user_files.iter().map(|file| file.source.path.clone()));
         for value in self.nodes.iter().flat_map(|node| node.values.values()) {

@@ -78,6 +78,7 @@ impl ValueReader<'_> {
                 Value::Settings(name.text.clone(), self.settings(&operation.descriptor, fields, &literal.span)?)
             }
             (Kind::Response | Kind::TextFile, Shape::Text(path)) => Value::Path(path.clone()),
+            (Kind::Text, Shape::Text(text)) => Value::Text(text.clone()),
             _ => return Err(literal.expected(self.source, &describe_kind(kind))),
         })
     }
@@ -105,6 +106,7 @@ pub fn describe_kind(kind: &Kind) -> String {
         Kind::Settings(descriptor) => format!("the settings of a `{}`", descriptor.name),
         Kind::Response => "the path of a sound file or a text file of taps".into(),
         Kind::TextFile => "the path of a text file".into(),
+        Kind::Text => "text in quotes".into(),
         Kind::Operation => "a spectral operation, such as `Identity`".into(),
         _ => "a value".into(),
     }

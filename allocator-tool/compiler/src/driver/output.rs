@@ -38,7 +38,7 @@ pub fn write_build(folder: &Path, expanded: &Expanded, build: &Build, report: &R
     }
     files.insert("report.json".into(), report.json().into());
     files.insert("report.html".into(), report.html().into());
-    replace_files(folder, &files, &expanded.graph.files())
+    replace_files(folder, &files, &expanded.files())
 }
 
 /// Makes `files`, by their relative paths, the tool's files in `folder`. None may be one of `inputs`.

@@ -1,16 +1,18 @@
 //! Asks each effect for its design, at its own rate and width.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use num_traits::ToPrimitive;
+use sdf_design::Value;
 use sdf_design::expansion::{Expansion, Request};
 use sdf_design::network::{Actor, Code};
-use sdf_design::{Problem, Value};
 
 use super::ReadFile;
+use super::files::design_reading;
 use crate::balance::Balance;
 use crate::check::{Change, End, Graph, Vertex, beside};
-use crate::support::{Diagnostic, Result, Source};
+use crate::support::Result;
 
 /// A node's design, with what is needed to design it again for other values.
 #[derive(Clone)]
@@ -19,6 +21,8 @@ pub struct NodeDesign {
     pub expansion: Expansion,
     /// Its live words in the graph as written, and then in each preset.
     pub presets: Vec<Vec<i32>>,
+    /// The files that its parameters' files led to.
+    pub further_files: Vec<PathBuf>,
 }
 
 impl NodeDesign {
@@ -75,7 +79,12 @@ pub fn design_all(
     let mut designs = Vec::new();
     for node in 0..graph.nodes.len() {
         let request = request(graph, balance, node, sample_rate, read)?;
-        designs.push(NodeDesign { request, expansion: Expansion::default(), presets: Vec::new() });
+        designs.push(NodeDesign {
+            request,
+            expansion: Expansion::default(),
+            presets: Vec::new(),
+            further_files: Vec::new(),
+        });
     }
     // Widths only grow as they go round a loop, and are limited, so this ends.
     let mut settled = false;
@@ -87,8 +96,7 @@ pub fn design_all(
             widths.iter_mut().zip(&design.request.widths).for_each(|(new, &old)| *new = old.max(*new));
             if design.expansion.parts.is_empty() || widths != design.request.widths {
                 design.request.widths = widths;
-                let designed = graph.catalogue.design(&graph.nodes[node].effect, &design.request);
-                design.expansion = designed.map_err(|problem| explain(graph, node, problem))?;
+                design.expansion = design_reading(graph, node, &mut design.request, &mut design.further_files, read)?;
                 settled = false;
             }
         }
@@ -166,15 +174,4 @@ fn request(graph: &Graph, balance: &Balance, index: usize, sample_rate: u32, rea
     }
     let (effect, platform) = (descriptor.name.clone(), graph.settings.platform);
     Ok(Request { effect, values, largest, sample_rate, widths: Vec::new(), platform })
-}
-
-fn explain(graph: &Graph, index: usize, problem: Problem) -> Diagnostic {
-    let node = &graph.nodes[index];
-    let mut error = Diagnostic::new(format!("`{}`: {}", node.name, problem.cause));
-    if let (Some(line), Some(Value::Path(path))) = (problem.line, node.values.get(&problem.param))
-        && let Ok(file) = Source::read(&beside(&graph.source.path, path))
-    {
-        error = error.at(&file, &file.line(line));
-    }
-    error.at(&graph.source, node.value_spans.get(&problem.param).unwrap_or(&node.span)).help(problem.remedy)
 }

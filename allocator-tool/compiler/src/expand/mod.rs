@@ -3,11 +3,12 @@
 mod align;
 mod control;
 mod design;
+mod files;
 mod identity;
 mod join;
 mod live_params;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sdf_design::network::Network;
 use sdf_design::{Kind, Value};
@@ -45,6 +46,12 @@ pub fn expand(graph: Graph, balance: Balance, sample_rate: u32, read: &mut ReadF
 }
 
 impl Expanded {
+    /// Every file that it is made from, which no output may replace.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let further = self.designs.iter().flat_map(|design| design.further_files.iter().cloned());
+        self.graph.files().into_iter().chain(further).collect()
+    }
+
     /// What the effects warned of, and what the tool has to say of the user's own.
     pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
         let of_designs = self.designs.iter().enumerate().flat_map(move |(node, design)| {
