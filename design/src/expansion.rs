@@ -46,12 +46,17 @@ fn design<E: Effect>(descriptor: &Descriptor, values: &Values, request: &Request
     let inputs: Vec<_> = inputs
         .map(|(port, &width)| Signal::new(NODE_INPUT, port, width, (rates.consumes as u64).into()).widened(channels))
         .collect();
-    let copies = if descriptor.width == Width::Follows && channels > MAX_CHANNELS { channels } else { 1 };
+    let is_too_wide = descriptor.width == Width::Follows && channels > MAX_CHANNELS;
     let mut expansion = Expansion { outputs: vec![Vec::new(); descriptor.outputs.len()], ..Expansion::default() };
-    for copy in 0..copies {
-        let inputs = inputs.iter().map(|input| if copies > 1 { input.channel(copy) } else { input.clone() }).collect();
-        let mut node = Node::new(request, rates, inputs, channels / copies, descriptor.outputs.len(), expansion);
+    // An effect that is too wide for its kernel is designed again for each channel, unless it takes them all after all.
+    let mut done = 0;
+    while done < channels.max(1) {
+        let mut node = Node::new(request, rates, inputs.clone(), channels, descriptor.outputs.len(), expansion);
+        if is_too_wide {
+            node.narrow_to(done);
+        }
         effect.design(&mut node)?;
+        done += node.channels().max(1);
         let outputs;
         (expansion, outputs) = node.finish()?;
         expansion.outputs.iter_mut().zip(outputs).for_each(|(port, signal)| port.extend(signal.channels));

@@ -9,6 +9,8 @@ mod effect;
 mod exchange;
 #[doc(hidden)]
 pub mod expansion;
+#[doc(hidden)]
+pub mod float;
 mod further;
 #[doc(hidden)]
 pub mod narrow;

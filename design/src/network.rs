@@ -4,6 +4,7 @@ use num_rational::Ratio;
 use sdf_runtime::control::{Glide, Ramp};
 use serde::{Deserialize, Serialize};
 
+use crate::float::{FloatCode, Shared};
 use crate::native::KernelCode;
 
 /// Where a graph runs.
@@ -68,25 +69,11 @@ pub enum Code {
     },
     /// A fixed-point kernel.
     Kernel(KernelCode),
-    /// A floating-point algorithm of the host platform.
-    Float(Float),
-}
-
-/// The host platform's own algorithms. Each takes and gives one mono frame a firing, and can fire any number of times
-/// at once.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Float {
-    /// Convolution with these taps, with no delay.
-    Convolution(Vec<f32>),
-    /// A sliding DFT with a periodic Hann window, resynthesised at the window's centre: a delay of `size / 2`.
-    SlidingDft {
-        /// Its length.
-        size: usize,
-        /// A gain for each of the `size / 2 + 1` bins.
-        gains: Vec<f32>,
-        /// A windowed bin is dropped if it is weaker than a sine of this amplitude at its centre would make it.
-        threshold: f32,
-    },
+    /// A floating-point kernel, in a host graph. It takes and gives one frame a firing, on one output port.
+    Float(FloatCode),
+    /// The host's own convolution of a mono signal with these taps, with no delay. It is the platform's rather than an
+    /// effect's because it is planned for the period, and its taps can be replaced while it plays.
+    Convolution(Shared<f32>),
 }
 
 /// One input port.
@@ -139,7 +126,30 @@ impl Actor {
         is_glide.then(|| self.outputs[0].channels / Ramp::WORDS)
     }
 
-    /// Its kernel, if it runs one.
+    /// Its live coefficients, as commands and presets hold them.
+    pub fn live_words(&self) -> Vec<i32> {
+        match &self.code {
+            Code::Kernel(kernel) => kernel.live.iter().map(|word| word.encoded).collect(),
+            Code::Float(kernel) => kernel.live.iter().flat_map(|number| number.words()).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Sets its live coefficients to zero, which leaves what must not change while it runs.
+    pub fn clear_live(&mut self) {
+        match &mut self.code {
+            Code::Kernel(kernel) => kernel.live.iter_mut().for_each(|word| word.encoded = 0),
+            Code::Float(kernel) => kernel.live.iter_mut().for_each(|number| number.value = 0.0),
+            _ => {}
+        }
+    }
+
+    /// Its floating-point kernel, if it runs one.
+    pub fn float_kernel(&self) -> Option<&FloatCode> {
+        if let Code::Float(kernel) = &self.code { Some(kernel) } else { None }
+    }
+
+    /// Its fixed-point kernel, if it runs one.
     pub fn kernel(&self) -> Option<&KernelCode> {
         if let Code::Kernel(kernel) = &self.code { Some(kernel) } else { None }
     }

@@ -129,7 +129,7 @@ impl Kernel for Blend {
     }
 }
 
-/// A change of level. It is here, with [`Blend`], because a host graph runs these two in floating point.
+/// A change of level.
 #[kernel]
 pub struct Scale {
     /// The factor.

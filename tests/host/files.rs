@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::process::{Command, Stdio};
 
+use super::formulas::convolve;
 use crate::support::{Folder, impulse, noise};
 
 fn host_graph(settings: &str, node: &str) -> String {
@@ -13,10 +14,6 @@ fn snr_db(expected: &[f64], found: &[f64]) -> f64 {
     assert_eq!(expected.len(), found.len());
     let error: f64 = expected.iter().zip(found).map(|(a, b)| (a - b).powi(2)).sum();
     10.0 * (expected.iter().map(|sample| sample * sample).sum::<f64>() / error).log10()
-}
-
-fn convolve(taps: &[f64], input: &[f64]) -> Vec<f64> {
-    (0..input.len()).map(|frame| taps.iter().zip(input[..=frame].iter().rev()).map(|(h, x)| h * x).sum()).collect()
 }
 
 #[test]
@@ -150,4 +147,17 @@ fn spectral_operations_scale_or_drop_a_tone() {
         let output = folder.play("run", "graph.ron", &tone, &[]).1;
         assert!((500..1500).all(|frame| (output[0][frame] - gain * tone[0][frame]).abs() < 1e-6), "{operation}");
     }
+}
+
+/// A loop of one frame fires once for each frame. If a firing looked at more of its buffers than that frame, its cost
+/// would grow with the block, and so would this count.
+#[test]
+fn a_tight_loop_looks_at_each_sample_once_whatever_the_block() {
+    let saturated = |block: usize| {
+        let nodes = r#"{"a": Gain(db: 12), "b": Gain}, connections: ["in -> a -> b -> out", "b -[1]-> a"]"#;
+        let folder = Folder::with_graph(&format!(r#"(platform: "host", block: {block}, nodes: {nodes})"#));
+        let (report, _) = folder.play("run", "graph.ron", &[vec![2e9; 4096]], &[]);
+        report["measured"]["saturated_samples"].clone()
+    };
+    assert_eq!([saturated(32), saturated(4096)], [2 * 4096, 2 * 4096]);
 }

@@ -167,7 +167,7 @@ fn of_graph(args: &Args, path: &Path) -> Result<Measured> {
     let stimulus = args.settings(network.sample_rate, expanded.tail_seconds);
     let mut played = stimulus.samples().map_err(|error| explain(error, path))?;
     played.resize(played.len() + (stimulus.tail_seconds * f64::from(network.sample_rate)) as usize, 0.0);
-    let engine = Engine::new(network, BLOCK, 1);
+    let engine = Engine::try_new(network, BLOCK, 1).map_err(|error| crate::native::explain_in(&expanded, error))?;
     let (machine, latency_note) = match network.platform {
         Platform::Board => (board_latency(&expanded), "without the codec's own delay"),
         _ => (Some(engine.latency() as i64), "without the sound card's buffers"),

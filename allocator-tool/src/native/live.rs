@@ -115,7 +115,8 @@ impl Performance {
         let mut engine = super::engine(&expanded, period)?;
         let (monitor, latency) = (engine.monitor(), engine.latency() as u64);
         let mut summary = Summary::new(&expanded, &engine, period, Latency::native(&expanded, latency));
-        let remote = server.is_some().then(|| engine.remote());
+        let remote = server.is_some().then(|| engine.try_remote()).transpose();
+        let remote = remote.map_err(|error| super::explain_in(&expanded, error))?;
         client.play(engine).map_err(explain)?;
         if patch != Patch::None {
             client.connect_to_card(patch == Patch::Once);

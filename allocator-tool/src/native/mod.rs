@@ -15,10 +15,12 @@ pub use summary::{Health, Latency, Summary};
 /// An engine for periods of `block` frames. A board graph is small enough that a second thread would only slow it.
 pub fn engine(expanded: &Expanded, block: usize) -> Result<Engine> {
     let (graph, network) = (&expanded.graph, &expanded.network);
-    if network.platform != Platform::Host {
-        return Ok(Engine::new(network, block, 1));
+    let on_host = network.platform == Platform::Host;
+    let threads = if on_host { graph.settings.cores } else { 1 };
+    let engine = Engine::try_new(network, block, threads).map_err(|error| explain_in(expanded, error))?;
+    if !on_host {
+        return Ok(engine);
     }
-    let engine = Engine::new(network, block, graph.settings.cores);
     let ms = engine.latency() as f64 * 1000.0 / f64::from(network.sample_rate);
     let Some(limit) = graph.settings.max_latency_ms.filter(|&limit| ms > limit * (1.0 + 1e-12)) else {
         return Ok(engine);
@@ -31,6 +33,17 @@ pub fn engine(expanded: &Expanded, block: usize) -> Result<Engine> {
 /// What went wrong with the engine, JACK or OSC, as a message with its remedy.
 pub fn explain(error: sdf_host::Error) -> Diagnostic {
     error.remedy().into_iter().fold(Diagnostic::new(error.to_string()), Diagnostic::help)
+}
+
+/// As [`explain`], with the place in the graph if the error has one.
+pub fn explain_in(expanded: &Expanded, error: sdf_host::Error) -> Diagnostic {
+    let sdf_host::Error::Memory { largest: actor, .. } = error else { return explain(error) };
+    let (graph, actor) = (&expanded.graph, &expanded.network.actors[actor]);
+    let error = match actor.node {
+        Some(node) => explain(error).at(&graph.source, &graph.nodes[node].span),
+        None => explain(error),
+    };
+    error.note(format!("`{}` takes the most, counting the delays on its inputs", actor.name))
 }
 
 /// Fails if a kernel has panicked, with its message and the user's line.

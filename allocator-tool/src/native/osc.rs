@@ -8,7 +8,8 @@ use sdf_compiler::driver;
 use sdf_compiler::expand::{self, Expanded};
 use sdf_compiler::support::{Diagnostic, Result};
 use sdf_design::expansion::Expansion;
-use sdf_design::network::{Code, Float};
+use sdf_design::float::Shared;
+use sdf_design::network::Code;
 use sdf_design::{Kind, Platform};
 use sdf_host::osc::{Controller, Secret, Status};
 
@@ -89,7 +90,7 @@ impl Host {
 
         for (node, responses) in responses {
             self.controller
-                .replace_responses(node, &responses.iter().map(Vec::as_slice).collect::<Vec<_>>())
+                .replace_responses(node, &responses.iter().map(|taps| &taps[..]).collect::<Vec<_>>())
                 .map_err(explain)?;
             terminal::say(format_args!("`{node}` is crossfading to its new response"));
         }
@@ -124,7 +125,7 @@ impl<'a> NewResponse<'a> {
     }
 
     /// Designs the node again, so that `normalize`, `channel` and `max_taps` apply, and gives each convolution's taps.
-    fn design(&self, expanded: &Expanded) -> Result<Vec<Vec<f32>>> {
+    fn design(&self, expanded: &Expanded) -> Result<Vec<Shared<f32>>> {
         let (graph, design) = (&expanded.graph, &expanded.designs[self.node]);
         let (node, mut old) = (&graph.nodes[self.node], design.expansion.clone());
         let refuse = |cause: String| graph.error_at_node(self.node, self.param, format!("`{}`: {cause}", node.name));
@@ -154,9 +155,9 @@ impl<'a> NewResponse<'a> {
 }
 
 /// Empties a design's convolutions, leaving what must stay the same.
-fn take_taps(expansion: &mut Expansion) -> Vec<Vec<f32>> {
+fn take_taps(expansion: &mut Expansion) -> Vec<Shared<f32>> {
     let take = |code: &mut Code| match code {
-        Code::Float(Float::Convolution(taps)) => Some(std::mem::take(taps)),
+        Code::Convolution(taps) => Some(std::mem::take(taps)),
         _ => None,
     };
     expansion.parts.iter_mut().filter_map(|part| take(&mut part.code)).collect()

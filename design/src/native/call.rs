@@ -1,17 +1,11 @@
 //! The call that fires a kernel natively. Users' kernels come from a library that another compiler built, so it crosses a
 //! C interface.
 
-use std::ffi::c_void;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use sdf_runtime::{Io, Kernel, Loaded, MAX_PORTS, Sample, Sram, State};
 
-use super::Panicked;
+use super::{Raw, Reporter};
 
-pub type Entry = unsafe extern "C" fn(&Call);
-
-/// Takes the context of a call, and the message, file and line of its panic. The line is 0 if there is no place.
-pub type OnPanic = unsafe extern "C" fn(*mut c_void, Raw<u8>, Raw<u8>, u32);
+pub type Entry = unsafe extern "C" fn(&Call, &Reporter);
 
 #[repr(C)]
 pub struct Call {
@@ -29,39 +23,11 @@ pub struct Call {
     pub sram: Raw<i32>,
     pub inputs: [Raw<Sample>; MAX_PORTS],
     pub outputs: [Raw<Sample>; MAX_PORTS],
-    pub on_panic: OnPanic,
-    pub context: *mut c_void,
-}
-
-/// A slice with a layout that two compilers agree on.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Raw<T>(*mut T, usize);
-
-impl<T> Raw<T> {
-    pub fn of(slice: &[T]) -> Self {
-        Raw(slice.as_ptr().cast_mut(), slice.len())
-    }
-
-    pub fn of_mut(slice: &mut [T]) -> Self {
-        Raw(slice.as_mut_ptr(), slice.len())
-    }
-
-    /// The first of `count` equal pieces.
-    fn divide(self, count: usize) -> Self {
-        Raw(self.0, if count > 1 && self.1 > 0 { self.1 / count } else { self.1 })
-    }
-
-    /// The `index`-th slice of this length.
-    #[inline(always)]
-    fn nth(&self, index: usize) -> *mut [T] {
-        std::ptr::slice_from_raw_parts_mut(self.0.wrapping_add(index * self.1), self.1)
-    }
 }
 
 /// # Safety
 /// `call` must be as [`Instance::fire`](super::Instance::fire) makes it, for a kernel of type `K`.
-pub unsafe extern "C" fn entry<K: Kernel>(call: &Call) {
+pub unsafe extern "C" fn entry<K: Kernel>(call: &Call, reporter: &Reporter) {
     // SAFETY: the slices are live and distinct, `state` is written before use, and the processor is asked first.
     let fire = || unsafe {
         let state = call.state.cast::<K::State>();
@@ -75,25 +41,7 @@ pub unsafe extern "C" fn entry<K: Kernel>(call: &Call) {
         }
         by_shape::<K>(call, state, memory, sram);
     };
-    if let Err(payload) = catch_unwind(AssertUnwindSafe(fire)) {
-        let Panicked { message, place } = Panicked::caught(&*payload);
-        let (file, line) = place.unwrap_or_default();
-        // SAFETY: the context is the function's own, and both texts outlive the call.
-        unsafe { (call.on_panic)(call.context, Raw::of(message.as_bytes()), Raw::of(file.as_bytes()), line) }
-    }
-}
-
-/// An [`OnPanic`] that copies the panic to the caller's side, where another allocator may be in use.
-///
-/// # Safety
-/// `context` must point to an `Option<Panicked>`, and both slices must be live.
-pub unsafe extern "C" fn keep_panic(context: *mut c_void, message: Raw<u8>, file: Raw<u8>, line: u32) {
-    // SAFETY: as the caller promises.
-    unsafe {
-        let text = |bytes: Raw<u8>| String::from_utf8_lossy(&*bytes.nth(0)).into_owned();
-        let place = (line > 0).then(|| (text(file), line));
-        *context.cast::<Option<Panicked>>() = Some(Panicked { message: text(message), place });
-    }
+    reporter.guard(fire);
 }
 
 /// The baseline has no vector instruction for a signed product. Integers give the same bits either way.

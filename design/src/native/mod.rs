@@ -1,13 +1,15 @@
 //! A kernel with its type erased: enough to name it in firmware, and to fire it natively.
 
 mod call;
+mod ffi;
 mod panic;
 
 use sdf_runtime::control::Glide;
 use sdf_runtime::{Curve, Kernel, MAX_PORTS, Sample, Word};
 use serde::{Deserialize, Serialize};
 
-use call::{Call, Entry, Raw, entry, keep_panic};
+use call::{Call, Entry, entry};
+pub(crate) use ffi::{Raw, Reporter};
 pub use panic::Panicked;
 
 /// One kernel as its effect designed it.
@@ -89,6 +91,12 @@ impl KernelCode {
     pub fn state_bytes(&self) -> usize {
         self.state_bytes
     }
+
+    /// The heap memory of an [`Instance`] of it.
+    pub fn instance_bytes(&self) -> usize {
+        let words = [self.fixed.len(), self.table.len(), self.memory, self.sram, self.sram_contents.len()];
+        words.into_iter().fold(self.state_bytes, |bytes, words| bytes.saturating_add(words.saturating_mul(4)))
+    }
 }
 
 /// A kernel with its own state, ready to fire natively.
@@ -122,7 +130,6 @@ impl Instance {
         if self.code.untrusted {
             outputs.iter_mut().for_each(|port| port.fill(Sample::ZERO));
         }
-        let mut panicked: Option<Panicked> = None;
         let mut call = Call {
             firings,
             live_rows: if live.len() > self.code.live.len() { firings } else { 1 },
@@ -137,14 +144,11 @@ impl Instance {
             sram: Raw::of_mut(&mut self.sram),
             inputs: [Raw::of(&[]); MAX_PORTS],
             outputs: [Raw::of(&[]); MAX_PORTS],
-            on_panic: keep_panic,
-            context: (&raw mut panicked).cast(),
         };
         call.inputs.iter_mut().zip(inputs).for_each(|(raw, port)| *raw = Raw::of(port));
         call.outputs.iter_mut().zip(outputs).for_each(|(raw, port)| *raw = Raw::of_mut(port));
         // SAFETY: `entry` came from `KernelCode::new`, with the size that `state` has, and every slice is borrowed for
         // the length of the call.
-        unsafe { std::mem::transmute::<usize, Entry>(self.code.entry)(&call) };
-        panicked.map_or(Ok(()), Err)
+        Reporter::listen(|reporter| unsafe { std::mem::transmute::<usize, Entry>(self.code.entry)(&call, reporter) })
     }
 }

@@ -1,6 +1,7 @@
 //! What an effect's `design` asks and builds.
 
 mod files;
+mod float;
 mod part;
 
 use num_rational::Ratio;
@@ -9,8 +10,9 @@ use sdf_runtime::{Blend, Curve, Fraction, Kernel};
 pub use part::Part;
 
 use crate::exchange::{Expansion, NODE_INPUT, Request, Size};
+use crate::float::{FloatBlend, FloatCode, LiveNumber, Motion};
 use crate::native::{KernelCode, LiveWord};
-use crate::network::{Actor, Code, Float};
+use crate::network::{Actor, Code};
 use crate::{Described, Platform, Problem, Rates, Signal, Value};
 
 /// One node of a graph, being designed.
@@ -20,6 +22,8 @@ pub struct Node<'r> {
     pub(crate) expansion: Expansion,
     inputs: Vec<Signal>,
     channels: usize,
+    /// The inputs and channels of the whole node, if these are just one channel's.
+    whole: Option<(Vec<Signal>, usize)>,
     outputs: Vec<Option<Signal>>,
     /// The part that is the whole node, if there is one.
     single: Option<usize>,
@@ -75,12 +79,6 @@ impl<'r> Node<'r> {
     /// Adds one kernel of several. The allocator places each by itself.
     pub fn add<K: Kernel>(&mut self, name: &str, kernel: K) -> Part<'_, 'r> {
         self.add_code(name, Code::Kernel(KernelCode::new(kernel)))
-    }
-
-    /// Passes a mono signal through one of the host platform's own algorithms.
-    #[doc(hidden)]
-    pub fn add_float(&mut self, name: &str, algorithm: Float, input: &Signal) -> Signal {
-        self.add_code(name, Code::Float(algorithm)).input(input, 1).output(1, 1)
     }
 
     /// Sets what leaves an output port. It must come from the node's parts.
@@ -146,8 +144,26 @@ impl<'r> Node<'r> {
         ports: usize,
         expansion: Expansion,
     ) -> Self {
-        let (outputs, blends) = (vec![None; ports], request.values.contains_key("bypass"));
-        Node { request, rates, expansion, inputs, channels, outputs, single: None, mix: 1.0, blends, failure: None }
+        Node {
+            request,
+            rates,
+            expansion,
+            inputs,
+            channels,
+            whole: None,
+            outputs: vec![None; ports],
+            single: None,
+            mix: 1.0,
+            blends: request.values.contains_key("bypass"),
+            failure: None,
+        }
+    }
+
+    /// Shows the design only one of the node's channels.
+    pub(crate) fn narrow_to(&mut self, channel: usize) {
+        let inputs = self.inputs.iter().map(|input| input.channel(channel)).collect();
+        self.whole = Some((std::mem::replace(&mut self.inputs, inputs), self.channels));
+        self.channels = 1;
     }
 
     /// Adds `bypass`, checks the wiring, and gives the outputs.
@@ -168,13 +184,21 @@ impl<'r> Node<'r> {
     }
 
     fn blend(&mut self, wet: &Signal) -> Signal {
-        let share = Fraction::from_f64(if self.bypassed() { 1.0 } else { 1.0 - self.mix });
-        if let Some(index) = self.single.filter(|_| self.expansion.delay == 0 && !self.inputs.is_empty())
-            && let Code::Kernel(kernel) = &mut self.expansion.parts[index].code
-        {
-            kernel.blended = true;
-            kernel.live.push(LiveWord::new(share.0, Curve::Linear));
-            return wet.clone();
+        let dry_share = if self.bypassed() { 1.0 } else { 1.0 - self.mix };
+        let share = Fraction::from_f64(dry_share);
+        let single = self.single.filter(|_| self.expansion.delay == 0 && !self.inputs.is_empty());
+        match single.map(|index| &mut self.expansion.parts[index].code) {
+            Some(Code::Kernel(kernel)) => {
+                kernel.blended = true;
+                kernel.live.push(LiveWord::new(share.0, Curve::Linear));
+                return wet.clone();
+            }
+            Some(Code::Float(kernel)) => {
+                kernel.blended = true;
+                kernel.live.push(LiveNumber { value: within_unit(dry_share), motion: Motion::Linear });
+                return wet.clone();
+            }
+            _ => {}
         }
         let channels = wet.channels();
         let dry = match self.inputs.first() {
@@ -183,6 +207,10 @@ impl<'r> Node<'r> {
         };
         if dry.channels() != channels {
             self.fail("`bypass` cannot pass on more channels than the output has");
+        }
+        if self.platform() == Platform::Host {
+            let kernel = FloatCode::of::<FloatBlend>().live(within_unit(dry_share), Motion::Linear);
+            return self.add_float("mix", kernel, &[wet, &dry]);
         }
         self.add("mix", Blend { dry: share }).input(wet, 1).input(&dry, 1).output(1, channels)
     }
@@ -199,6 +227,11 @@ impl<'r> Node<'r> {
     pub(crate) fn fail(&mut self, cause: &str) {
         self.failure.get_or_insert_with(|| Problem::in_design(cause));
     }
+}
+
+/// The nearest value from 0 to 1. NaN gives 0, as it does in a [`Fraction`].
+fn within_unit(share: f64) -> f64 {
+    if share > 0.0 { share.min(1.0) } else { 0.0 }
 }
 
 fn push_new(lines: &mut Vec<String>, line: String) {

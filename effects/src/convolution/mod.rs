@@ -8,7 +8,7 @@ pub(crate) mod split;
 pub mod tail;
 
 #[host]
-use {sdf_design::network::Float, sdf_runtime::Scale, spectrum::peak_gain, split::Split};
+use {crate::dsp::Routes, crate::gain::add_gain, sdf_design::float::Shared, spectrum::peak_gain, split::Split};
 
 use crate::prelude::*;
 
@@ -24,6 +24,9 @@ const NOTABLE_SILENCE_SECONDS: f64 = 0.01;
 /// On the board, a mono response of one second fits four cores, with an SNR above 80 dB.
 ///
 /// A response of n channels takes 1 or n channels and gives n. A mono response applies to every channel.
+///
+/// A response of four channels on two is true stereo, and gives two. Its channels are LL, LR, RL and RR, where LR leads from
+/// the left input to the right output. It costs as much as four mono responses, and `normalize` goes by the loudest of them.
 #[effect(wide)]
 pub struct Convolution {
     /// The response: a sound file or a list of taps in text.
@@ -49,11 +52,11 @@ pub struct Convolution {
 impl Effect for Convolution {
     fn design(&self, node: &mut Node) -> Designed {
         let responses = self.responses()?;
-        let channels = node.channels().max(responses.len());
-        if node.channels() > 1 && responses.len() > 1 && node.channels() != responses.len() {
+        let routes = Routes::new(node, responses.len()).ok_or_else(|| {
             let cause = format!("{} channels reach it, but its response has {}", node.channels(), responses.len());
-            return Err(Problem::new("ir", cause, "choose one of the response's channels with `channel`"));
-        }
+            Problem::new("ir", cause, "choose one of the response's channels with `channel`")
+        })?;
+        routes.note().into_iter().for_each(|note| node.note(note));
         let scale = self.describe(&responses, node);
         let (input, length) = (node.input(0), responses[0].len());
         let split = (node.platform() == Platform::Board).then(|| Split::new(length));
@@ -65,20 +68,21 @@ impl Effect for Convolution {
             node.note(split.describe(length));
             node.scales_with("max_taps", length, "taps");
         }
-        let convolve = |channel: usize| {
-            let (taps, input) =
-                (responses[channel % responses.len()].iter().map(|tap| tap * scale), input.channel(channel));
-            let Some(split) = split else {
-                let taps = taps.map(|tap| tap as f32).collect();
-                return Ok(node.add_float(&format!("channel {channel}"), Float::Convolution(taps), &input));
-            };
-            let built =
-                split.build(node, |first| crate::fir::part_name(channel, first), &taps.collect::<Vec<_>>(), &input);
-            built.ok_or_else(|| Problem::new("ir", "its taps are too large", "set `normalize: true`"))
+        let wet = match split {
+            Some(split) => routes.build(&input, |path, response, input| {
+                let taps: Vec<_> = responses[response].iter().map(|tap| tap * scale).collect();
+                let built = split.build(node, |first| crate::fir::part_name(path, first), &taps, input);
+                built.ok_or_else(|| Problem::new("ir", "its taps are too large", "set `normalize: true`"))
+            })?,
+            None => {
+                let scaled = |taps: &&[f64]| taps.iter().map(|tap| (tap * scale) as f32).collect();
+                let taps: Vec<Shared<f32>> = responses.iter().map(scaled).collect();
+                routes.build(&input, |path, response, input| {
+                    Ok(node.add_convolution(&format!("channel {path}"), taps[response].clone(), input))
+                })?
+            }
         };
-        let wet = Signal::stack((0..channels).map(convolve).collect::<Result<Vec<_>, _>>()?);
-        let gain = Scale { gain: Gain::from_db(self.gain_db), invert: false };
-        let output = node.add("gain", gain).input(&wet, 1).output(1, channels);
+        let output = add_gain(node, "gain", self.gain_db, false, &wet);
         node.output(0, output);
         node.mix(self.mix);
         node.declare_tail((length + split.map_or(0, |split| split.ringing(length))) as f64 / node.sample_rate());

@@ -5,9 +5,13 @@
 mod arithmetic;
 mod envelope;
 pub mod fft;
+#[cfg(not(target_os = "none"))]
+mod float_section;
 mod integrator;
 mod lfo;
 mod line;
+#[cfg(not(target_os = "none"))]
+mod routes;
 mod section;
 mod silence;
 mod sweep;
@@ -17,11 +21,15 @@ pub use arithmetic::{INNER_SHIFT, feed_back, from_inner, lerp, log2, peak, round
 #[cfg(not(target_os = "none"))]
 pub use arithmetic::{fixed_point, from_db, log2_from_db};
 pub use envelope::Lag;
+#[cfg(not(target_os = "none"))]
+pub use float_section::{FloatSection, SectionBank};
 pub use integrator::Integrator;
 pub use lfo::{Lfo, LfoState, Swing};
 pub use line::{DelayLine, LineHead};
 #[cfg(not(target_os = "none"))]
-pub use section::{Biquad, FilterKind};
+pub use routes::Routes;
+#[cfg(not(target_os = "none"))]
+pub use section::{Biquad, FilterKind, Shape};
 pub use section::{LiveSection, Section, SectionState};
 pub use silence::Silence;
 #[cfg(not(target_os = "none"))]

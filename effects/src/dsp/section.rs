@@ -119,6 +119,20 @@ pub enum FilterKind {
 #[derive(Clone, Copy)]
 pub struct Biquad {
     live: LiveSection,
+    pub(crate) shape: Shape,
+}
+
+/// A second-order filter before any rounding, which is what a host graph runs.
+#[host]
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub kind: FilterKind,
+    /// The integrators' gain.
+    pub g: f64,
+    /// The damping.
+    pub k: f64,
+    /// The square root of the gain of a peak or a shelf.
+    pub a: f64,
 }
 
 #[host]
@@ -135,7 +149,7 @@ impl Biquad {
         };
         let poles = [g, g * (g + k), g * g].map(|term| Exponential(fixed_point(term / (1.0 + g * (g + k)), 31)));
         let tail = Switch(super::frames_to_silence(slowest_pole(g, k)));
-        Biquad { live: LiveSection { poles, tail, weights: weights(kind, k, a) } }
+        Biquad { live: LiveSection { poles, tail, weights: weights(kind, k, a) }, shape: Shape { kind, g, k, a } }
     }
 
     /// The filter with live words.

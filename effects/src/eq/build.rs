@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use sdf_design::network::Float;
-use sdf_runtime::Scale;
+use sdf_design::float::Shared;
 
 use super::cascade::Run;
+use super::float::FloatCascade;
 use super::program::{Band, Curve, Program, Source, Term};
 use super::{response, wait};
 use crate::convolution::split::{MOST_TAPS, Split};
+use crate::gain::add_gain;
 use crate::prelude::*;
 
 /// The gains that one word holds accurately, with room for the node's `gain_db` on top. Others take several parts.
@@ -18,6 +19,13 @@ const SILENT_DB: f64 = -240.0;
 
 /// Designs the node. `gain_db` applies to its input, and `max_taps` to each response.
 pub fn build(program: &Program, gain_db: f64, max_taps: Option<usize>, node: &mut Node) -> Designed {
+    let input_curves = input_curves(program, node.channels());
+    if node.has_floats() && only_filters(program) {
+        let tails = input_curves.iter().map(|curve| curve.bands.iter().map(Band::tail_frames).sum::<f64>());
+        node.declare_tail(tails.fold(0.0, f64::max) / node.sample_rate());
+        node.single_float(FloatCascade::code(&input_curves, gain_db));
+        return Ok(());
+    }
     if let Some(curve) = shared_cascade(program) {
         let bands: Vec<_> = curve.bands.iter().filter_map(Band::usual).collect();
         node.declare_tail(curve.bands.iter().map(Band::tail_frames).sum::<f64>() / node.sample_rate());
@@ -25,7 +33,11 @@ pub fn build(program: &Program, gain_db: f64, max_taps: Option<usize>, node: &mu
         return Ok(());
     }
     let responses = response::prepare(&program.responses, max_taps, node);
-    let mut builder = Builder { node, responses, built: Vec::new() };
+    let floats = node.has_floats().then(|| Floats {
+        filtered: node.add_float("bands", FloatCascade::code(&input_curves, gain_db), &[&node.input(0)]),
+        responses: responses.iter().map(|taps| taps.iter().map(|&tap| tap as f32).collect()).collect(),
+    });
+    let mut builder = Builder { node, responses, floats, built: Vec::new() };
     for (index, heard) in program.heard().into_iter().enumerate() {
         let built = heard.then(|| builder.strand(program, index, gain_db)).transpose()?;
         builder.built.push(built);
@@ -35,6 +47,17 @@ pub fn build(program: &Program, gain_db: f64, max_taps: Option<usize>, node: &mu
     node.declare_tail(tail / node.sample_rate());
     node.output(0, Signal::stack(outputs.into_iter().map(|output| output.signal)));
     Ok(())
+}
+
+/// The curves of the node's own channels, or just one if they have not been told apart.
+fn input_curves<'p>(program: &'p Program, channels: usize) -> Vec<&'p Curve> {
+    program.strands.iter().take(if program.apart { channels } else { 1 }).map(|strand| &strand.curve).collect()
+}
+
+/// Whether each channel goes through nothing but its own preamp and bands.
+fn only_filters(program: &Program) -> bool {
+    let no_copies = program.outputs.iter().copied().eq(0..program.strands.len());
+    no_copies && program.strands.iter().all(|strand| strand.curve.delay == 0 && strand.curve.responses.is_empty())
 }
 
 /// The curve of every channel, if they share one and it is only a gain and ordinary bands.
@@ -52,9 +75,17 @@ struct Built {
     tail_frames: f64,
 }
 
+/// What the strands of a host graph share.
+struct Floats {
+    /// The node's channels after their preamps and bands, which one kernel does side by side.
+    filtered: Signal,
+    responses: Vec<Shared<f32>>,
+}
+
 struct Builder<'n, 'r> {
     node: &'n mut Node<'r>,
     responses: Vec<Vec<f64>>,
+    floats: Option<Floats>,
     /// Each strand so far, unless nobody hears it.
     built: Vec<Option<Built>>,
 }
@@ -67,7 +98,10 @@ impl Builder<'_, '_> {
     fn strand(&mut self, program: &Program, index: usize, gain_db: f64) -> Result<Built, Problem> {
         let curve = &program.strands[index].curve;
         // As much of the preamp as fits one word comes first, to make room for the bands. The rest comes after them.
-        let first_db = curve.preamp_db.clamp(*STEP_DB.start(), *STEP_DB.end());
+        let first_db = match self.floats {
+            Some(_) => curve.preamp_db,
+            None => curve.preamp_db.clamp(*STEP_DB.start(), *STEP_DB.end()),
+        };
         let (prefix, mut built, gain_db) = match &program.strands[index].source {
             Source::Input => {
                 let input = Built { signal: self.node.input(0).channel(index), tail_frames: 0.0 };
@@ -79,7 +113,13 @@ impl Builder<'_, '_> {
                 (prefix, mixed, (first_db != 0.0).then_some(first_db))
             }
         };
-        built.signal = self.bands(&prefix, gain_db, &curve.bands, built.signal);
+        built.signal = match (&self.floats, &program.strands[index].source) {
+            (None, _) => self.bands(&prefix, gain_db, &curve.bands, built.signal),
+            (Some(floats), Source::Input) => floats.filtered.channel(index),
+            (Some(_), Source::Mix(_)) => {
+                self.node.add_float(&format!("{prefix}bands"), FloatCascade::code(&[curve], 0.0), &[&built.signal])
+            }
+        };
         built.tail_frames += curve.bands.iter().map(Band::tail_frames).sum::<f64>();
         for (place, &response) in curve.responses.iter().enumerate() {
             built = self.convolve(&format!("{prefix}response {}", place + 1), response, built)?;
@@ -127,9 +167,9 @@ impl Builder<'_, '_> {
     fn convolve(&mut self, name: &str, response: usize, input: Built) -> Result<Built, Problem> {
         let taps = &self.responses[response];
         let tail_frames = input.tail_frames + taps.len() as f64;
-        if self.node.platform() != Platform::Board {
-            let algorithm = Float::Convolution(taps.iter().map(|&tap| tap as f32).collect());
-            return Ok(Built { signal: self.node.add_float(name, algorithm, &input.signal), tail_frames });
+        if let Some(floats) = &self.floats {
+            let signal = self.node.add_convolution(name, floats.responses[response].clone(), &input.signal);
+            return Ok(Built { signal, tail_frames });
         }
         if taps.len() > MOST_TAPS {
             let cause = format!("a `Convolution` of {} taps is far more than the board holds", taps.len());
@@ -158,6 +198,6 @@ impl Builder<'_, '_> {
     }
 
     fn gain(&mut self, name: &str, db: f64, invert: bool, signal: &Signal) -> Signal {
-        self.node.add(name, Scale { gain: Gain::from_db(db), invert }).input(signal, 1).output(1, 1)
+        add_gain(self.node, name, db, invert, signal)
     }
 }

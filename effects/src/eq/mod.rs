@@ -10,6 +10,8 @@ mod complex;
 #[cfg(not(target_os = "none"))]
 mod file;
 #[cfg(not(target_os = "none"))]
+mod float;
+#[cfg(not(target_os = "none"))]
 mod iir;
 #[cfg(not(target_os = "none"))]
 mod program;

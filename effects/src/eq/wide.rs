@@ -83,7 +83,7 @@ impl Resonance {
     }
 
     /// The shares of the input, the band-pass and the low-pass in the output.
-    fn weights(&self) -> [f64; 3] {
+    pub fn weights(&self) -> [f64; 3] {
         [self.high, self.band - self.k * self.high, self.low - self.high]
     }
 }

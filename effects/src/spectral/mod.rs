@@ -3,6 +3,8 @@
 //! A transform's kernel is generic over the operation's, so the two compile to one piece of code. That is why the
 //! operation designs the node, through [`Spectral`].
 
+#[cfg(not(target_os = "none"))]
+mod float_dft;
 pub mod operations;
 pub mod sliding_dft;
 pub mod stft;

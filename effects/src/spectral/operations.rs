@@ -13,7 +13,7 @@ use crate::dsp::scale_towards_zero;
 /// On the host, a sliding DFT has floating-point code of its own for a gain by frequency and a gate.
 #[host]
 fn install<K: BinKernel>(node: &mut Node, fixed: Spectral<K>, gain: impl Fn(f64) -> f64, threshold: f64) -> Designed {
-    match node.transform::<SlidingDft>().filter(|_| node.platform() == Platform::Host) {
+    match node.transform::<SlidingDft>().filter(|_| node.has_floats()) {
         Some(transform) => transform.build_float(node, gain, threshold),
         None => fixed.install(node),
     }

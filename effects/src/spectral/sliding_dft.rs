@@ -6,7 +6,7 @@
 //! Bins `k` and `N/2 - k` need the same products, so they run as a pair.
 
 #[host]
-use sdf_design::{Operation, network::Float};
+use sdf_design::Operation;
 
 use super::Rows;
 #[host]
@@ -80,9 +80,9 @@ impl SlidingDft {
     /// `gain` takes a frequency in Hz, and `threshold` is the amplitude of the weakest sine that passes.
     pub(super) fn build_float(&self, node: &mut Node, gain: impl Fn(f64) -> f64, threshold: f64) -> Designed {
         let (size, rate) = (self.even_size()?, node.sample_rate());
-        let gains = (0..=size / 2).map(|bin| gain(bin as f64 * rate / size as f64) as f32).collect();
-        let algorithm = Float::SlidingDft { size, gains, threshold: threshold as f32 };
-        super::each_channel(node, size / 2, |node, name, input| node.add_float(name, algorithm.clone(), input));
+        let gains = (0..=size / 2).map(|bin| gain(bin as f64 * rate / size as f64));
+        let kernel = super::float_dft::FloatDft::code(gains, threshold);
+        super::each_channel(node, size / 2, |node, name, input| node.add_float(name, kernel.clone(), &[input]));
         Ok(())
     }
 

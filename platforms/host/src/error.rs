@@ -3,6 +3,8 @@
 use std::io;
 use std::net::SocketAddr;
 
+use crate::memory::describe;
+
 /// The shortest secret.
 pub const MIN_SECRET_BYTES: usize = 8;
 
@@ -13,6 +15,13 @@ pub const MIN_SECRET_BYTES: usize = 8;
 pub enum Error {
     #[error("the code of `{actor}` panicked")]
     Panicked { actor: String },
+    #[error("playing the graph takes {} of memory, and only {} is to be had", describe(*needed), describe(*available))]
+    Memory {
+        needed: u64,
+        available: u64,
+        /// The actor that needs the most.
+        largest: usize,
+    },
     #[error("JACK is not installed: {0}")]
     NoJack(String),
     #[error("cannot reach the JACK server `{server}`")]
@@ -40,6 +49,9 @@ impl Error {
     pub fn remedy(&self) -> Option<&'static str> {
         Some(match self {
             Self::Panicked { .. } => "correct that effect: an index out of range is the usual cause",
+            Self::Memory { .. } => {
+                "shorten its delays and responses, or use fewer channels; or free some memory, or raise `ulimit -v`"
+            }
             Self::NoJack(_) => "install JACK (`jackd2`) or PipeWire's JACK library (`pipewire-jack`)",
             Self::NoServer { .. } => {
                 "start one, such as `jackd -d alsa`; under PipeWire, put `pw-jack` before this command"

@@ -6,6 +6,7 @@ mod engine;
 mod error;
 pub mod jack;
 mod kernels;
+mod memory;
 pub mod osc;
 
 pub use engine::{Engine, Measured, Monitor, Refusal, Remote};

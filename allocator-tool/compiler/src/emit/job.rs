@@ -159,7 +159,9 @@ impl<'a> JobCode<'a> {
                 blended: code.blended,
                 ..plain(&code.path, code.fixed.clone(), code.memory)
             },
-            Code::Float(_) => unreachable!("only a host graph has float actors, and it has no firmware"),
+            Code::Float(_) | Code::Convolution(_) => {
+                unreachable!("only a host graph has float actors, and it has no firmware")
+            }
         }
     }
 

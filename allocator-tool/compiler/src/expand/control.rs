@@ -1,8 +1,10 @@
 //! Adds the actors that move live words: one listener, and a glide for every few words.
 //!
-//! Live words are numbered node by node, and within a node part by part.
+//! Live words are numbered node by node, and within a node part by part. A floating-point kernel has no glide: the host
+//! moves its numbers, from the listener's commands.
 
 use num_rational::Ratio;
+use sdf_design::float::{Control, LiveNumber};
 use sdf_design::native::{KernelCode, LiveWord};
 use sdf_design::network::{Actor, Code, Input, Network, Output, Tap};
 use sdf_runtime::control::{Command, Glide, Listener, Ramp, TICK_FRAMES};
@@ -24,18 +26,29 @@ pub fn add_glides(graph: &Graph, designs: &[NodeDesign], alignment: &Alignment, 
             // The last part of a split node works on sound that the node has already delayed.
             let (before, after) = alignment.lateness[node];
             let late = if index > 0 && index + 1 == design.expansion.parts.len() { after } else { before };
+            let late_ticks = (late + TICK / 2) / TICK;
+            if let Code::Float(kernel) = &mut actor.code {
+                let words = done..done + kernel.live.len() * LiveNumber::WORDS;
+                kernel.control = (!words.is_empty()).then(|| Control {
+                    listener: 0,
+                    late_ticks: late_ticks as usize,
+                    first_word: first_word + done,
+                    presets: design.presets.iter().flat_map(|preset| &preset[words.clone()]).copied().collect(),
+                });
+                done = words.end;
+            }
             let live = actor.kernel().map_or(Vec::new(), |kernel| kernel.live.clone());
             let even_share = live.len().div_ceil(live.len().div_ceil(Glide::MAX_WORDS).max(1)).max(1);
             for words in live.chunks(even_share) {
                 let table = design.presets.iter().flat_map(|preset| &preset[done..][..words.len()]).copied().collect();
                 actor.glides.push(added.len());
-                added.push(glide(actor, first_word + done, words, table, (late + TICK / 2) / TICK));
+                added.push(glide(actor, first_word + done, words, table, late_ticks));
                 done += words.len();
             }
         }
         first_word += done;
     }
-    if added.len() > 1 {
+    if first_word > 0 {
         let taps = network.actors.iter_mut().flat_map(|actor| &mut actor.inputs).flat_map(|input| &mut input.channels);
         taps.flatten().for_each(|tap| tap.actor += added.len());
         network.actors.splice(..0, added);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use num_traits::ToPrimitive;
 use sdf_design::Value;
 use sdf_design::expansion::{Expansion, Request};
-use sdf_design::network::{Actor, Code};
+use sdf_design::network::Actor;
 
 use super::ReadFile;
 use super::files::design_reading;
@@ -55,17 +55,13 @@ impl NodeDesign {
 }
 
 fn words(expansion: &Expansion) -> Vec<i32> {
-    expansion.parts.iter().filter_map(Actor::kernel).flat_map(|kernel| &kernel.live).map(|word| word.encoded).collect()
+    expansion.parts.iter().flat_map(Actor::live_words).collect()
 }
 
 /// Everything in a design that must not change while running.
 fn skeleton(expansion: &Expansion) -> impl PartialEq {
     let mut parts = expansion.parts.clone();
-    for part in &mut parts {
-        if let Code::Kernel(kernel) = &mut part.code {
-            kernel.live.iter_mut().for_each(|word| word.encoded = 0);
-        }
-    }
+    parts.iter_mut().for_each(Actor::clear_live);
     (parts, expansion.outputs.clone(), expansion.delay)
 }
 

@@ -1,5 +1,6 @@
 //! Tells whether something that is running was made from this graph.
 
+use sdf_design::float::LiveNumber;
 use sdf_design::network::Actor;
 
 use super::NodeDesign;
@@ -11,7 +12,7 @@ pub fn fingerprint(graph: &Graph, designs: &[NodeDesign]) -> u32 {
     let nodes = graph.nodes.iter().zip(designs).map(|(node, design)| {
         let kernels = design.expansion.parts.iter().filter_map(Actor::kernel);
         let words: Vec<_> = kernels.map(|kernel| (&kernel.fixed, &kernel.table, &kernel.sram_contents)).collect();
-        (&node.name, &node.effect.descriptor.name, &node.values, &design.presets, words)
+        (&node.name, &node.effect.descriptor.name, &node.values, portable_words(design), words)
     });
     let edges = graph
         .edges
@@ -25,4 +26,27 @@ pub fn fingerprint(graph: &Graph, designs: &[NodeDesign]) -> u32 {
     // FNV-1a: the standard library's hasher may change between compilers.
     let bytes = serde_json::to_vec(&all).expect("every map here has text for keys");
     bytes.iter().fold(0x811c_9dc5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}
+
+/// A node's live words in each preset. A floating-point kernel's numbers are rounded first, because their last bits depend
+/// on the machine's library, and its table follows as one more row.
+fn portable_words(design: &NodeDesign) -> Vec<Vec<i32>> {
+    let parts = &design.expansion.parts;
+    let rounded = |number: f64| (number as f32).to_bits() as i32;
+    let row = |mut words: &[i32]| {
+        let mut row = Vec::new();
+        for part in parts {
+            let own = words.split_off(..part.live_words().len()).unwrap_or_default();
+            match part.float_kernel() {
+                Some(_) => row.extend(own.as_chunks().0.iter().map(|&words| rounded(LiveNumber::decode(words)))),
+                None => row.extend(own),
+            }
+        }
+        row
+    };
+    let mut rows: Vec<_> = design.presets.iter().map(|preset| row(preset)).collect();
+    let mut tables: Vec<&[f64]> = parts.iter().filter_map(Actor::float_kernel).map(|kernel| &*kernel.table).collect();
+    tables.dedup_by(|a, b| std::ptr::eq(*a, *b));
+    rows.extend(tables.iter().map(|table| table.iter().copied().map(rounded).collect()));
+    rows
 }

@@ -1,5 +1,4 @@
-//! The host's floating-point kernels, run through the engine on one thread: convolution beside BruteFIR and
-//! zita-convolver, and the sliding DFT.
+//! The host's convolution, run through the engine on one thread, beside BruteFIR and zita-convolver.
 
 #[path = "../../tests/host/networks.rs"]
 mod networks;
@@ -7,9 +6,8 @@ mod peers;
 
 use std::time::{Duration, Instant};
 
-use networks::{add, convolutions, finish, mono, noise, start, tap};
-use sdf_design::Platform;
-use sdf_design::network::{Code, Float, Network};
+use networks::{convolutions, noise};
+use sdf_design::network::Network;
 use sdf_host::{Convolver, Engine};
 
 const SECONDS: usize = 60;
@@ -101,20 +99,8 @@ fn periods(input: &[f32]) {
     }
 }
 
-fn sliding_dft(input: &[f32]) {
-    println!("\n| Sliding DFT with gate and resynthesis, block 64 | Times real time |\n|---|---|");
-    for size in [256, 1024, 4096] {
-        let mut network = start(Platform::Host, 1);
-        let code = Code::Float(Float::SlidingDft { size, gains: vec![1.0; size / 2 + 1], threshold: 0.01 });
-        let transform = add(&mut network, code, 1.into(), vec![mono(1, &[tap(0, 0, 0)])], (1, 1));
-        let (run, _) = ours(&finish(network, &[tap(transform, 0, 0)]), &input[..5 * RATE], 64);
-        println!("| {size} points | {:.1} |", 5.0 / run.seconds);
-    }
-}
-
 fn main() {
     let input = noise(1, SECONDS * RATE);
     beside_peers(&input);
     periods(&input);
-    sliding_dft(&input);
 }

@@ -11,7 +11,7 @@ use sdf_runtime::Sample;
 use sdf_runtime::control::{Command, TICK_FRAMES};
 
 use super::monitor::Counters;
-use super::ring::{Sum, mend, nearest};
+use super::ring::{Sum, frames_in_cache, mend, nearest};
 use super::wiring::{Signals, Wiring};
 
 /// A 24-bit converter's full scale.
@@ -29,17 +29,17 @@ pub struct Boundary {
     pub lag: u64,
     pub scheduled: VecDeque<(u64, Command)>,
     pub live: Option<Consumer<'static, Command>>,
-    /// One channel of one block, in each form that it passes through.
-    sums: Vec<f64>,
-    floats: Vec<f32>,
+    /// Some frames of the input, in each form that they pass through.
+    values: Vec<f64>,
     samples: Vec<Sample>,
 }
 
 impl Boundary {
-    pub fn new(network: &Network, wiring: &Wiring, lags: &[u64], block: usize) -> Self {
+    pub fn new(network: &Network, wiring: &Wiring, lags: &[u64]) -> Self {
         let find = |test: fn(&Code) -> bool| network.actors.iter().position(|actor| test(&actor.code));
         let with_rings = |actor: usize| (actor, wiring.rings(actor, 0));
         let output = find(|code| matches!(code, Code::Output));
+        let buffer = frames_in_cache(network.input_channels) * network.input_channels;
         Self {
             converters: network.platform != Platform::Host,
             input_channels: network.input_channels,
@@ -49,33 +49,30 @@ impl Boundary {
             lag: output.map_or(0, |actor| lags[actor]),
             scheduled: VecDeque::new(),
             live: None,
-            sums: vec![0.0; block],
-            floats: vec![0.0; block],
-            samples: vec![Sample::ZERO; block],
+            values: vec![0.0; buffer],
+            samples: vec![Sample::ZERO; buffer],
         }
     }
 
     pub fn take_input(&mut self, signals: &Signals, counters: &Counters, frames: Range<u64>, input: &[f64]) {
         let Some((actor, rings)) = &self.input else { return };
-        let (width, length) = (self.input_channels, (frames.end - frames.start) as usize);
+        let rings = &signals.rings[rings.clone()];
+        let width = self.input_channels;
         let (mut non_finite, mut saturated) = (0, 0);
-        for (channel, ring) in signals.rings[rings.clone()].iter().enumerate() {
-            let values = &mut self.sums[..length];
-            match width {
-                1 => values.copy_from_slice(input),
-                _ => {
-                    values.iter_mut().zip(input.chunks_exact(width)).for_each(|(value, frame)| *value = frame[channel])
-                }
-            }
+        let firsts = frames.clone().step_by(frames_in_cache(width));
+        for (first, input) in firsts.zip(input.chunks(self.values.len().max(1))) {
+            let values = &mut self.values[..input.len()];
+            values.copy_from_slice(input);
             non_finite += silence_non_finite(values);
             if self.converters {
                 saturated += mend(values, |value| value.abs() <= 1.0, f64::signum);
-                let adc = |value: f64| Sample::from_adc(nearest(value * f64::from(FULL_SCALE)).min(FULL_SCALE - 1));
-                self.samples.iter_mut().zip(values).for_each(|(sample, value)| *sample = adc(*value));
-                ring.write(frames.start, &mut self.samples[..length], 1);
+                let samples = &mut self.samples[..input.len()];
+                samples.iter_mut().zip(values).for_each(|(sample, value)| *sample = adc(*value));
+                rings.iter().enumerate().for_each(|(channel, ring)| ring.write(first, &mut samples[channel..], width));
             } else {
-                self.floats.iter_mut().zip(values).for_each(|(float, value)| *float = *value as f32);
-                ring.write_floats(frames.start, &mut self.floats[..length]);
+                for (channel, ring) in rings.iter().enumerate() {
+                    ring.write_floats(first, &mut values[channel..], width);
+                }
             }
         }
         signals.fired[*actor].store(frames.end, Relaxed);
@@ -109,18 +106,18 @@ impl Boundary {
         let early = self.lag.saturating_sub(frames.start).min(length);
         let (silent, output) = output.split_at_mut(early as usize * width);
         silent.fill(0.0);
-        let sums = &mut self.sums[..(length - early) as usize];
         let (mut clipped, mut non_finite) = (0, 0);
-        for (channel, sum) in self.output.iter().enumerate() {
-            sum.add_up(&signals.rings, frames.start.saturating_sub(self.lag), sums);
-            if self.converters {
-                sums.iter_mut().for_each(|sum| *sum = dac(*sum, &mut clipped));
-            } else {
-                non_finite += silence_non_finite(sums);
+        let piece = frames_in_cache(width);
+        let firsts = (frames.start.saturating_sub(self.lag)..).step_by(piece);
+        for (first, output) in firsts.zip(output.chunks_mut(piece * width.max(1))) {
+            for (channel, sum) in self.output.iter().enumerate() {
+                sum.add_up(&signals.rings, first, &mut output[channel..], width);
             }
-            match width {
-                1 => output.copy_from_slice(sums),
-                _ => output.chunks_exact_mut(width).zip(&*sums).for_each(|(frame, &sum)| frame[channel] = sum),
+            if self.converters {
+                output.iter_mut().for_each(|sum| *sum = dac(*sum, &mut clipped));
+            } else {
+                non_finite += silence_non_finite(output);
+                silence_subnormals(output);
             }
         }
         counters.clipped.fetch_add(clipped, Relaxed);
@@ -131,6 +128,18 @@ impl Boundary {
 /// Returns how many values a float cannot hold.
 fn silence_non_finite(values: &mut [f64]) -> u64 {
     mend(values, |value| value.abs() <= f64::from(f32::MAX), |_| 0.0)
+}
+
+/// Whatever gets the sound next may hold it as `f32`, and be slowed down by numbers that are subnormal there.
+fn silence_subnormals(values: &mut [f64]) {
+    for value in values {
+        *value = if value.abs() < f64::from(f32::MIN_POSITIVE) { 0.0 } else { *value };
+    }
+}
+
+/// What the ADC makes of a value within full scale.
+fn adc(value: f64) -> Sample {
+    Sample::from_adc(nearest(value * f64::from(FULL_SCALE)).min(FULL_SCALE - 1))
 }
 
 /// What the DAC makes of a sum of samples.

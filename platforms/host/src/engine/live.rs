@@ -28,6 +28,11 @@ impl LiveWords {
         Self { rings, rows }
     }
 
+    /// The memory that [`new`](Self::new) takes for this many words.
+    pub fn bytes(words: usize) -> usize {
+        words * (size_of::<usize>() + (1 + MOST_ROWS as usize) * size_of::<i32>())
+    }
+
     /// The words of the firings that were last fetched: one row for them all at rest, and a row for each in a change.
     pub fn rows(&self) -> &[i32] {
         &self.rows

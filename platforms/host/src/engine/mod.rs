@@ -4,10 +4,13 @@
 //! output, so the sound is the same for every period and number of threads, and on a board graph it is the firmware's.
 
 mod boundary;
-mod linear;
+mod float;
+mod layout;
 mod live;
+mod member;
 mod monitor;
 mod pool;
+mod ramps;
 mod remote;
 mod ring;
 mod runner;
@@ -24,20 +27,21 @@ use std::time::Instant;
 pub use monitor::{Measured, Monitor};
 pub use remote::{Refusal, Remote};
 use sdf_design::Platform;
-use sdf_design::network::Network;
+use sdf_design::network::{Code, Network};
 use sdf_runtime::control::Command;
 
 use self::boundary::Boundary;
-use self::pool::{Pool, Task};
-use self::runner::{Body, Runner};
-use self::timing::Rule;
-use self::wiring::Wiring;
+use self::layout::Layout;
+use self::member::Member;
+use self::pool::{Pool, STACK_BYTES, Task};
+use self::wiring::Signals;
 use crate::kernels::FlushSubnormals;
+use crate::{Error, memory};
 
 /// How long a change of response takes.
 const CROSSFADE_SECONDS: f64 = 0.05;
-/// Longer periods are worked through in pieces of this many frames, to keep the rings in cache.
-const MAX_BLOCK: usize = 4096;
+/// Memory that is left for the caller, besides its buffers for a period: for files, a JACK client and messages.
+const SPARE_BYTES: u64 = 16 << 20;
 
 /// A network with all of its state.
 pub struct Engine {
@@ -56,28 +60,45 @@ pub struct Engine {
 impl Engine {
     /// Sets up for periods of about `block` frames, on at most `threads` threads counting the caller's. Neither
     /// changes the sound, beyond the rounding of a floating-point convolution.
+    ///
+    /// It takes memory without asking whether there is enough: see [`try_new`](Self::try_new).
     pub fn new(network: &Network, block: usize, threads: usize) -> Self {
-        let block = block.clamp(1, MAX_BLOCK);
-        let rules: Vec<_> = network.actors.iter().map(|actor| Rule::new(network, actor)).collect();
-        let (lags, wiring) = (timing::lags(&rules), Wiring::new(network));
-        let task = |chain: stages::Chain| -> Task {
-            let runners = |group: &stages::Group| {
-                group
-                    .actors
-                    .iter()
-                    .filter_map(|&actor| Runner::new(network, actor, &wiring, block, group.looped))
-                    .collect()
-            };
-            chain.iter().map(|group| (runners(group), group.looped)).collect()
+        Self::build(network, Layout::new(network, block), threads)
+    }
+
+    /// As [`new`](Self::new), but it first works out the memory, and refuses if this process cannot have that much. It
+    /// uses fewer threads if that makes it fit.
+    pub fn try_new(network: &Network, block: usize, threads: usize) -> Result<Self, Error> {
+        let layout = Layout::new(network, block);
+        let outputs = network.actors.iter().filter(|actor| actor.code == Code::Output).flat_map(|actor| &actor.inputs);
+        let channels = network.input_channels + outputs.map(|port| port.channels.len()).sum::<usize>();
+        let callers_buffers = (block as u64).saturating_mul(2 * (channels * size_of::<f64>()) as u64);
+        let left = check_memory(layout.bytes(network).into_iter().enumerate(), callers_buffers)?;
+        let helpers = usize::try_from(left / (2 * STACK_BYTES as u64)).unwrap_or(usize::MAX);
+        Ok(Self::build(network, layout, threads.min(helpers.saturating_add(1))))
+    }
+
+    /// The bytes that an engine for this network and period takes, without its threads' stacks. It errs high.
+    #[doc(hidden)]
+    pub fn bytes(network: &Network, block: usize) -> u64 {
+        Layout::new(network, block).bytes(network).into_iter().fold(0, u64::saturating_add)
+    }
+
+    fn build(network: &Network, layout: Layout, threads: usize) -> Self {
+        let Layout { block, rules, lags, wiring, rings, stages } = layout;
+        let members = |group: &stages::Group| {
+            let member = |&actor: &usize| Member::new(network, actor, &wiring, block, group.looped);
+            (group.actors.iter().filter_map(member).collect(), group.looped)
         };
-        let stages = stages::stages(network).into_iter().map(|stage| stage.into_iter().map(task).collect()).collect();
+        let task = |chain: stages::Chain| -> Task { chain.iter().map(members).collect() };
+        let stages = stages.into_iter().map(|stage| stage.into_iter().map(task).collect()).collect();
         let names = network.actors.iter().map(|actor| actor.name.clone()).collect();
         let monitor = Monitor { counters: Arc::default(), names, sample_rate: network.sample_rate };
         let flushes_subnormals = network.platform == Platform::Host;
         Self {
-            boundary: Boundary::new(network, &wiring, &lags, block),
+            boundary: Boundary::new(network, &wiring, &lags),
             pool: Pool::new(
-                wiring.signals(network, &lags, block),
+                Signals::new(network.actors.len(), &rings),
                 monitor.counters.clone(),
                 stages,
                 threads,
@@ -124,11 +145,7 @@ impl Engine {
     /// Each convolution's actor, and how its response is divided.
     pub fn partitions(&self) -> Vec<(usize, String)> {
         let mut all = Vec::new();
-        self.pool.for_each_runner(|runner| {
-            if let Body::Convolution(convolution) = &runner.body {
-                all.push((runner.actor, convolution.partitions()));
-            }
-        });
+        self.pool.for_each_convolution(|actor, convolution| all.push((actor, convolution.partitions())));
         all.sort();
         all
     }
@@ -149,13 +166,21 @@ impl Engine {
         let (commands, queue) = remote::queue::<_, { remote::COMMAND_QUEUE }>();
         self.boundary.live = Some(queue);
         let mut swappers = BTreeMap::new();
-        self.pool.for_each_runner(|runner| {
-            if let Body::Convolution(convolution) = &mut runner.body {
-                let fade_frames = (self.rates[runner.actor] * CROSSFADE_SECONDS) as usize;
-                swappers.insert(runner.actor, convolution.swapper(fade_frames));
-            }
+        self.pool.for_each_convolution(|actor, convolution| {
+            let fade_frames = (self.rates[actor] * CROSSFADE_SECONDS) as usize;
+            swappers.insert(actor, convolution.swapper(fade_frames));
         });
         Remote { commands, swappers }
+    }
+
+    /// As [`remote`](Self::remote), but it refuses if there is no memory for the input that convolutions must then keep.
+    pub fn try_remote(&mut self) -> Result<Remote, Error> {
+        let mut needs = Vec::new();
+        self.pool.for_each_convolution(|actor, convolution| needs.push((actor, convolution.swapper_bytes() as u64)));
+        if !needs.is_empty() {
+            check_memory(needs.into_iter(), 0)?;
+        }
+        Ok(self.remote())
     }
 
     /// Runs one period of any length, without allocating or waiting on a lock. Both slices hold the same number of
@@ -189,7 +214,7 @@ impl Engine {
     }
 
     /// Runs a whole sound from the start and returns as many frames, aligned with it. Both have a list for each channel.
-    pub fn render(mut self, input: &[Vec<f64>]) -> Result<Vec<Vec<f64>>, crate::Error> {
+    pub fn render(mut self, input: &[Vec<f64>]) -> Result<Vec<Vec<f64>>, Error> {
         let (inputs, outputs, latency) = (self.inputs(), self.outputs(), self.latency());
         let frames = input.iter().map(Vec::len).max().unwrap_or(0) + latency;
         let sample = |index: usize| input.get(index % inputs).and_then(|channel| channel.get(index / inputs));
@@ -201,4 +226,12 @@ impl Engine {
             |channel: usize| output.iter().skip(latency * outputs + channel).step_by(outputs).copied().collect();
         Ok((0..outputs).map(channel).collect())
     }
+}
+
+/// Fails unless there is room for each actor's bytes and `more`, and otherwise gives how many bytes would be left.
+fn check_memory(actors: impl Iterator<Item = (usize, u64)> + Clone, more: u64) -> Result<u64, Error> {
+    let needed = actors.clone().map(|(_, bytes)| bytes).fold(SPARE_BYTES.saturating_add(more), u64::saturating_add);
+    let available = memory::available().unwrap_or(isize::MAX as u64);
+    let largest = actors.max_by_key(|&(_, bytes)| bytes).map_or(0, |(actor, _)| actor);
+    available.checked_sub(needed).ok_or(Error::Memory { needed, available, largest })
 }

@@ -9,8 +9,9 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
+use super::member::Member;
 use super::monitor::Counters;
-use super::runner::Runner;
+use super::swap::Convolution;
 use super::wiring::Signals;
 use crate::kernels::FlushSubnormals;
 
@@ -19,8 +20,11 @@ const WORTH_SHARING_NANOS: u64 = 40_000;
 /// How often to look again before giving up the processor.
 const SPINS: usize = 300;
 
-/// Groups of runners, each marked if it is a feedback loop.
-pub type Task = Vec<(Vec<Runner>, bool)>;
+/// The stack of each helper.
+pub const STACK_BYTES: usize = 2 << 20;
+
+/// Groups of actors, each marked if it is a feedback loop.
+pub type Task = Vec<(Vec<Member>, bool)>;
 
 pub struct Pool {
     shared: Arc<Shared>,
@@ -71,7 +75,7 @@ impl Pool {
         // If the system will not give a thread, the others do its share.
         let spawn = |_| {
             let shared = Arc::clone(&shared);
-            thread::Builder::new().name("sdf-helper".into()).spawn(move || shared.help()).ok()
+            thread::Builder::new().name("sdf-helper".into()).stack_size(STACK_BYTES).spawn(move || shared.help()).ok()
         };
         Self { helpers: (1..threads).filter_map(spawn).collect(), stages: ranges, shared }
     }
@@ -84,10 +88,16 @@ impl Pool {
         &self.helpers
     }
 
-    /// Visits every runner. It must not be called during [`run`](Self::run), whose `&mut` ensures that.
-    pub fn for_each_runner(&self, mut visit: impl FnMut(&mut Runner)) {
+    /// Visits every convolution, with its actor. It must not be called during [`run`](Self::run), whose `&mut` ensures
+    /// that.
+    pub fn for_each_convolution(&self, mut visit: impl FnMut(usize, &mut Convolution)) {
         for mut task in self.shared.tasks.iter().filter_map(|task| task.try_lock().ok()) {
-            task.iter_mut().flat_map(|(runners, _)| runners).for_each(&mut visit);
+            for member in task.iter_mut().flat_map(|(members, _)| members) {
+                if let Member::Float(runner) = member {
+                    let actor = runner.actor;
+                    runner.convolution().into_iter().for_each(|convolution| visit(actor, convolution));
+                }
+            }
         }
     }
 
@@ -147,20 +157,11 @@ impl Shared {
     fn run_task(&self, index: usize) {
         let Ok(mut task) = self.tasks[index].try_lock() else { return };
         let frame = self.frame.load(Relaxed);
-        for (runners, looped) in task.iter_mut() {
-            while runners.iter_mut().fold(false, |fired, runner| self.advance(runner, frame) | fired) && *looped {}
+        for (members, looped) in task.iter_mut() {
+            let advance =
+                |fired: bool, member: &mut Member| member.advance(&self.signals, &self.counters, frame) | fired;
+            while members.iter_mut().fold(false, advance) && *looped {}
         }
-    }
-
-    fn advance(&self, runner: &mut Runner, frame: u64) -> bool {
-        let fired = runner.advance(&self.signals, frame);
-        if runner.saturated > 0 {
-            self.counters.saturated.fetch_add(std::mem::take(&mut runner.saturated), Relaxed);
-        }
-        if runner.out_of_range {
-            self.counters.out_of_range.store(runner.actor + 1, Relaxed);
-        }
-        fired.map_err(|panic| self.counters.fail(runner.actor, panic)).unwrap_or(false)
     }
 }
 

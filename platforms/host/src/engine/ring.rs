@@ -3,80 +3,121 @@
 //! Words are relaxed atomics, which compile to plain loads and stores and let threads share the rings safely. The
 //! pool's hand-over between stages is what orders a write before its reads.
 
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI32, AtomicU64, Ordering::Relaxed};
 
 use sdf_runtime::Sample;
 
-/// The most that a floating-point algorithm is given. It is 180 dB above full scale, and keeps a runaway feedback loop
-/// from reaching infinity.
-const FLOAT_LIMIT: f32 = 1e9;
-
 /// The last frames of one channel. Frames before the first are silent, which gives an edge its initial tokens.
-pub struct Ring {
-    words: Box<[AtomicI32]>,
-    /// Whether the words are `f32`s rather than [`Sample`]s.
-    float: bool,
+pub enum Ring {
+    /// Of [`Sample`]s, or of words that are not sound.
+    Fixed(Words<AtomicI32>),
+    /// Of the bits of `f64`s.
+    Float(Words<AtomicU64>),
 }
 
-impl Ring {
-    pub fn new(frames: usize, float: bool) -> Self {
-        Self { words: (0..frames.next_power_of_two()).map(|_| AtomicI32::new(0)).collect(), float }
+/// Words that go round, indexed by frame.
+pub struct Words<A>(Box<[A]>);
+
+impl<A: Default> Words<A> {
+    pub fn new(frames: usize) -> Self {
+        let mut words = std::hint::black_box(Vec::with_capacity(frames));
+        // Writing every word now spares the audio thread the page faults.
+        words.resize_with(frames, A::default);
+        Self(words.into())
     }
 
     pub fn frames(&self) -> usize {
-        self.words.len()
+        self.0.len()
     }
 
     #[inline]
-    fn word(&self, frame: u64) -> &AtomicI32 {
-        &self.words[frame as usize & (self.words.len() - 1)]
-    }
-
-    #[inline]
-    pub fn get(&self, frame: u64) -> i32 {
-        self.word(frame).load(Relaxed)
+    fn place(&self, frame: u64) -> usize {
+        let length = self.0.len();
+        if length.is_power_of_two() { frame as usize & (length - 1) } else { (frame % length as u64) as usize }
     }
 
     /// Pairs every `stride`-th item with a word, from frame `first` on.
     #[inline(always)]
-    fn zip<T>(&self, first: u64, items: &mut [T], stride: usize, visit: impl Fn(&AtomicI32, &mut T)) {
-        let (wrapped, straight) = self.words.split_at(first as usize & (self.words.len() - 1));
-        let (early, late) = items.split_at_mut(items.len().min(straight.len() * stride));
+    pub fn zip<T>(&self, first: u64, items: &mut [T], stride: usize, visit: impl Fn(&A, &mut T)) {
+        let (wrapped, straight) = self.0.split_at(self.place(first));
+        let (early, late) = items.split_at_mut(items.len().min(straight.len().saturating_mul(stride)));
         for (words, items) in [(straight, early), (wrapped, late)] {
             if stride == 1 {
                 // Atomics are never vectorised, but runs of a fixed length are at least unrolled.
                 let length = items.len().min(words.len());
-                let ((words, last_words), (items, last_items)) =
-                    (words[..length].as_chunks::<8>(), items.as_chunks_mut::<8>());
+                let (words, last_words) = words[..length].as_chunks::<8>();
+                let (items, last_items) = items.as_chunks_mut::<8>();
                 for (words, items) in words.iter().zip(items) {
                     words.iter().zip(items).for_each(|(word, item)| visit(word, item));
                 }
                 last_words.iter().zip(last_items).for_each(|(word, item)| visit(word, item));
             } else {
-                words.iter().zip(items.chunks_mut(stride)).for_each(|(word, frame)| visit(word, &mut frame[0]));
+                let mut index = 0;
+                for word in words {
+                    let Some(item) = items.get_mut(index) else { break };
+                    visit(word, item);
+                    index += stride;
+                }
             }
         }
+    }
+}
+
+impl Ring {
+    pub fn new(frames: usize, float: bool) -> Self {
+        if float { Self::Float(Words::new(frames)) } else { Self::Fixed(Words::new(frames)) }
+    }
+
+    /// The memory of such a ring.
+    pub fn bytes(frames: usize, float: bool) -> usize {
+        frames.saturating_mul(if float { size_of::<f64>() } else { size_of::<Sample>() })
+    }
+
+    pub fn frames(&self) -> usize {
+        match self {
+            Self::Fixed(words) => words.frames(),
+            Self::Float(words) => words.frames(),
+        }
+    }
+
+    /// A frame that has the same place in the ring as the one `delay` before `frame`, which may be before the first.
+    #[inline]
+    pub fn before(&self, frame: u64, delay: u64) -> u64 {
+        frame + self.frames() as u64 - delay
+    }
+
+    #[inline]
+    fn fixed(&self) -> &Words<AtomicI32> {
+        let Self::Fixed(words) = self else { unreachable!("a ring holds what its writer gives") };
+        words
+    }
+
+    #[inline]
+    pub fn get(&self, frame: u64) -> i32 {
+        let words = self.fixed();
+        words.0[words.place(frame)].load(Relaxed)
     }
 
     /// Writes every `stride`-th sample. They are not changed: `mut` only lets reading and writing share one loop.
     pub fn write(&self, first: u64, samples: &mut [Sample], stride: usize) {
-        self.zip(first, samples, stride, |word, sample| word.store(sample.raw(), Relaxed));
+        self.fixed().zip(first, samples, stride, |word, sample| word.store(sample.raw(), Relaxed));
     }
 
-    pub fn write_floats(&self, first: u64, samples: &mut [f32]) {
-        self.zip(first, samples, 1, |word, sample| word.store(sample.to_bits() as i32, Relaxed));
+    /// The same for a ring of floats.
+    pub fn write_floats(&self, first: u64, samples: &mut [f64], stride: usize) {
+        let Self::Float(words) = self else { unreachable!("a ring holds what its writer gives") };
+        words.zip(first, samples, stride, |word, sample| word.store(sample.to_bits(), Relaxed));
     }
 
-    pub fn read_floats(&self, first: u64, samples: &mut [f32]) {
-        self.zip(first, samples, 1, |word, sample| *sample = f32::from_bits(word.load(Relaxed) as u32));
-    }
-
-    /// An `f64` holds either kind of word exactly.
-    fn add_to(&self, first: u64, sums: &mut [f64]) {
-        if self.float {
-            self.zip(first, sums, 1, |word, sum| *sum += f64::from(f32::from_bits(word.load(Relaxed) as u32)));
-        } else {
-            self.zip(first, sums, 1, |word, sum| *sum += Sample::from_raw(word.load(Relaxed)).to_f64());
+    /// Gives `visit` every `stride`-th of `values`, with its frame's sample. An `f64` holds either kind exactly.
+    #[inline(always)]
+    fn read(&self, first: u64, values: &mut [f64], stride: usize, visit: impl Fn(&mut f64, f64)) {
+        match self {
+            Self::Fixed(words) => words
+                .zip(first, values, stride, |word, value| visit(value, Sample::from_raw(word.load(Relaxed)).to_f64())),
+            Self::Float(words) => {
+                words.zip(first, values, stride, |word, value| visit(value, f64::from_bits(word.load(Relaxed))))
+            }
         }
     }
 }
@@ -85,41 +126,27 @@ impl Ring {
 pub struct Sum(pub Vec<(usize, u64)>);
 
 impl Sum {
-    /// Its ring and where `first` is in it, if it is a plain copy of one with this kind of word.
-    fn lone<'r>(&self, rings: &'r [Ring], first: u64, float: bool) -> Option<(&'r Ring, u64)> {
-        let [(ring, delay)] = self.0[..] else { return None };
-        (rings[ring].float == float).then(|| (&rings[ring], first.wrapping_sub(delay)))
-    }
-
-    /// The unlimited sum, for as many frames from `first` as `sums` holds.
-    pub fn add_up(&self, rings: &[Ring], first: u64, sums: &mut [f64]) {
-        sums.fill(0.0);
-        self.0.iter().for_each(|&(ring, delay)| rings[ring].add_to(first.wrapping_sub(delay), sums));
-    }
-
-    /// Fills `samples` for a floating-point algorithm, and returns how many had to be limited.
-    pub fn floats(&self, rings: &[Ring], first: u64, sums: &mut [f64], samples: &mut [f32]) -> u64 {
-        if let Some((ring, first)) = self.lone(rings, first, true) {
-            ring.read_floats(first, samples);
-        } else {
-            self.add_up(rings, first, sums);
-            samples.iter_mut().zip(&*sums).for_each(|(sample, &sum)| *sample = sum as f32);
+    /// Fills every `stride`-th of `sums` with the unlimited sum, from frame `first` on.
+    pub fn add_up(&self, rings: &[Ring], first: u64, sums: &mut [f64], stride: usize) {
+        let mut terms = self.0.iter().map(|&(ring, delay)| (&rings[ring], rings[ring].before(first, delay)));
+        match terms.next() {
+            Some((ring, first)) => ring.read(first, sums, stride, |sum, sample| *sum = sample),
+            None => sums.iter_mut().step_by(stride).for_each(|sum| *sum = 0.0),
         }
-        mend(
-            samples,
-            |sample| sample.abs() <= FLOAT_LIMIT,
-            |sample| if sample.is_nan() { 0.0 } else { FLOAT_LIMIT.copysign(sample) },
-        )
+        terms.for_each(|(ring, first)| ring.read(first, sums, stride, |sum, sample| *sum += sample));
     }
 
     /// Fills every `stride`-th of `samples` for a kernel exactly as [`Sample::sum`] would, since sums of samples are
     /// exact in an `f64`. Returns how many lay beyond a sample's range.
     pub fn fixed(&self, rings: &[Ring], first: u64, sums: &mut [f64], samples: &mut [Sample], stride: usize) -> u64 {
-        if let Some((ring, first)) = self.lone(rings, first, false) {
-            ring.zip(first, samples, stride, |word, sample| *sample = Sample::from_raw(word.load(Relaxed)));
+        if let [(ring, delay)] = self.0[..]
+            && let Ring::Fixed(words) = &rings[ring]
+        {
+            let first = rings[ring].before(first, delay);
+            words.zip(first, samples, stride, |word, sample| *sample = Sample::from_raw(word.load(Relaxed)));
             return 0;
         }
-        self.add_up(rings, first, sums);
+        self.add_up(rings, first, sums, 1);
         let limit = Sample::MAX.to_f64();
         let saturated = mend(sums, |sum| sum.abs() <= limit, |sum| sum.clamp(-limit, limit));
         for (frame, sum) in samples.chunks_mut(stride).zip(sums) {
@@ -127,6 +154,12 @@ impl Sum {
         }
         saturated
     }
+}
+
+/// The most frames of this many channels to interleave at once, so that they stay in the nearest cache.
+pub fn frames_in_cache(channels: usize) -> usize {
+    const SAMPLES: usize = 2048;
+    (SAMPLES / channels.max(1)).max(1)
 }
 
 /// Replaces the values that are not `good`, and returns how many there were. The usual case, none, is one vectorised look.

@@ -1,21 +1,18 @@
-//! Fires one actor as often as its tokens allow.
+//! Fires one fixed-point actor as often as its tokens allow.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use sdf_design::Platform;
 use sdf_design::native::{Instance, Panicked};
-use sdf_design::network::{Code, Float, Network};
+use sdf_design::network::{Actor, Code, Network};
 use sdf_runtime::control::RAMP_TICKS;
 use sdf_runtime::{MAX_PORTS, Sample};
 
-use super::linear::Linear;
 use super::live::LiveWords;
 use super::ring::{Ring, Sum};
-use super::swap::Convolution;
 use super::timing::Rule;
 use super::wiring::{Signals, Wiring};
-use crate::kernels::SlidingDft;
 
 pub struct Runner {
     pub actor: usize,
@@ -23,7 +20,7 @@ pub struct Runner {
     pub saturated: u64,
     /// Whether it has given a sample beyond the range that every reader relies on.
     pub out_of_range: bool,
-    pub body: Body,
+    kernel: Instance,
     /// The output ports to look at for such samples.
     watched: Vec<usize>,
     rule: Rule,
@@ -35,43 +32,23 @@ pub struct Runner {
     idle_ticks: Option<usize>,
     live: LiveWords,
     sums: Vec<f64>,
-    floats: [Vec<f32>; 2],
-}
-
-pub enum Body {
-    Kernel(Instance),
-    Linear(Linear),
-    Convolution(Box<Convolution>),
-    SlidingDft(SlidingDft),
 }
 
 struct Port<Channels> {
     frames: usize,
     channels: Channels,
-    /// Interleaved, for a kernel.
+    /// Interleaved.
     samples: Vec<Sample>,
 }
 
 impl Runner {
-    /// `None` for the actors whose place the engine itself takes.
-    pub fn new(network: &Network, index: usize, wiring: &Wiring, block: usize, looped: bool) -> Option<Self> {
+    /// `None` unless the actor has a fixed-point kernel.
+    pub fn new(network: &Network, index: usize, wiring: &Wiring, block: usize) -> Option<Self> {
         let actor = &network.actors[index];
+        let kernel = Instance::new(actor.kernel()?, actor.outputs.first().map_or(0, |port| port.channels));
         let rule = Rule::new(network, actor);
-        let batch = rule.begun_by(block as u64) as usize;
-        // Inside a feedback loop, frames may come a few at a time.
-        let period = if looped { 1 } else { batch };
-        let body = match &actor.code {
-            Code::Input | Code::Output | Code::Listener { .. } => return None,
-            Code::Kernel(code) => {
-                let channels = actor.outputs.first().map_or(0, |port| port.channels);
-                Linear::of(network, actor).map_or_else(|| Body::Kernel(Instance::new(code, channels)), Body::Linear)
-            }
-            Code::Float(Float::Convolution(taps)) => Body::Convolution(Box::new(Convolution::new(taps, period))),
-            Code::Float(Float::SlidingDft { size, gains, threshold }) => {
-                Body::SlidingDft(SlidingDft::new(*size, gains, *threshold))
-            }
-        };
-        let buffer = |words: usize| vec![Sample::ZERO; if matches!(body, Body::Kernel(_)) { batch * words } else { 0 }];
+        let batch = Rule::firings_in(actor, block);
+        let buffer = |words: usize| vec![Sample::ZERO; batch * words];
         let inputs = actor.inputs.iter().map(|input| Port {
             frames: input.frames,
             channels: wiring.sums(input),
@@ -85,7 +62,6 @@ impl Runner {
         let (inputs, outputs) = (inputs.collect(), outputs.collect());
         let live = LiveWords::new(actor, wiring);
         let sums = vec![0.0; batch * actor.inputs.iter().map(|input| input.frames).max().unwrap_or(0)];
-        let floats = [(); 2].map(|()| vec![0.0; sums.len()]);
         let batch = batch as u64;
         let is_glide = actor.taps().any(|tap| matches!(network.actors[tap.actor].code, Code::Listener { .. }));
         let idle_ticks = is_glide.then_some(0);
@@ -94,7 +70,7 @@ impl Runner {
             saturated: 0,
             out_of_range: false,
             watched: watched_ports(network, index),
-            body,
+            kernel,
             rule,
             batch,
             inputs,
@@ -102,8 +78,18 @@ impl Runner {
             idle_ticks,
             live,
             sums,
-            floats,
         })
+    }
+
+    /// The memory of the kernel and buffers that [`new`](Self::new) would make.
+    pub fn bytes(actor: &Actor, block: usize) -> usize {
+        let inputs = actor.inputs.iter().map(|input| input.frames * input.channels.len());
+        let words: usize = inputs.chain(actor.outputs.iter().map(|output| output.frames * output.channels)).sum();
+        let sums = actor.inputs.iter().map(|input| input.frames).max().unwrap_or(0);
+        let buffers = Rule::firings_in(actor, block) * (words * size_of::<Sample>() + sums * size_of::<f64>());
+        actor
+            .kernel()
+            .map_or(0, |kernel| kernel.instance_bytes().saturating_add(buffers + LiveWords::bytes(kernel.live.len())))
     }
 
     /// Fires all that it may once `frame` frames have come in, and says whether that was anything.
@@ -121,48 +107,28 @@ impl Runner {
     }
 
     fn fire(&mut self, rings: &[Ring], first: u64, count: usize) -> Result<(), Panicked> {
-        match &mut self.body {
-            Body::Kernel(kernel) => {
-                let mut inputs: [&[Sample]; MAX_PORTS] = Default::default();
-                for (slice, port) in inputs.iter_mut().zip(&mut self.inputs) {
-                    self.saturated += port.gather(rings, first, count, &mut self.sums);
-                    *slice = &port.samples[..count * port.frames * port.channels.len()];
-                }
-                if let Some(idle_ticks) = &mut self.idle_ticks {
-                    // Once its ramps have landed and filled its rings, a glide would only write what is there already.
-                    let at_rest = *idle_ticks >= RAMP_TICKS as usize + rings[self.outputs[0].channels.start].frames();
-                    let is_idle = inputs[0].iter().all(|&word| word == Sample::ZERO);
-                    if is_idle && at_rest {
-                        return Ok(());
-                    }
-                    *idle_ticks = if is_idle { *idle_ticks + count } else { 0 };
-                }
-                let mut outputs: [&mut [Sample]; MAX_PORTS] = Default::default();
-                for (slice, port) in outputs.iter_mut().zip(&mut self.outputs) {
-                    *slice = &mut port.samples[..count * port.frames * port.channels.len()];
-                }
-                kernel.fire(count, self.live.rows(), &inputs, &mut outputs)?;
-                self.out_of_range |= self.watched.iter().any(|&port| !in_range(outputs[port]));
-                self.outputs.iter_mut().for_each(|port| port.scatter(rings, first, count));
+        let mut inputs: [&[Sample]; MAX_PORTS] = Default::default();
+        for (slice, port) in inputs.iter_mut().zip(&mut self.inputs) {
+            self.saturated += port.gather(rings, first, count, &mut self.sums);
+            *slice = &port.samples[..count * port.frames * port.channels.len()];
+        }
+        if let Some(idle_ticks) = &mut self.idle_ticks {
+            // Once its ramps have landed and filled its rings, a glide would only write what is there already.
+            let at_rest = *idle_ticks >= RAMP_TICKS as usize + rings[self.outputs[0].channels.start].frames();
+            let is_idle = inputs[0].iter().all(|&word| word == Sample::ZERO);
+            if is_idle && at_rest {
+                return Ok(());
             }
-            _ => (0..self.outputs[0].channels.len()).for_each(|channel| self.fire_float(rings, channel, first, count)),
+            *idle_ticks = if is_idle { *idle_ticks + count } else { 0 };
         }
+        let mut outputs: [&mut [Sample]; MAX_PORTS] = Default::default();
+        for (slice, port) in outputs.iter_mut().zip(&mut self.outputs) {
+            *slice = &mut port.samples[..count * port.frames * port.channels.len()];
+        }
+        self.kernel.fire(count, self.live.rows(), &inputs, &mut outputs)?;
+        self.out_of_range |= self.watched.iter().any(|&port| !in_range(outputs[port]));
+        self.outputs.iter_mut().for_each(|port| port.scatter(rings, first, count));
         Ok(())
-    }
-
-    /// Floating-point actors take and give one frame a firing, so `first` and `count` are frames too.
-    fn fire_float(&mut self, rings: &[Ring], channel: usize, first: u64, count: usize) {
-        for (port, floats) in self.inputs.iter().zip(&mut self.floats) {
-            self.saturated += port.channels[channel].floats(rings, first, &mut self.sums[..count], floats);
-        }
-        let [samples, second] = self.floats.each_mut().map(|floats| &mut floats[..count]);
-        match &mut self.body {
-            Body::Convolution(convolution) => convolution.process(samples),
-            Body::SlidingDft(transform) => transform.process(samples),
-            Body::Linear(linear) => linear.process(self.live.rows(), samples, second),
-            Body::Kernel(_) => unreachable!("`fire` runs kernels itself"),
-        }
-        rings[self.outputs[0].channels.start + channel].write_floats(first, samples);
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use petgraph::algo::tarjan_scc;
-use petgraph::graph::DiGraph;
 use sdf_design::network::{Code, Network};
+
+use super::timing::{Rule, components};
 
 /// Actors that one thread fires in order.
 #[derive(Default)]
@@ -18,9 +18,9 @@ pub struct Group {
 pub type Chain = Vec<Group>;
 
 /// Each stage's chains. The first stage is all of the glides, which are too small to share out.
-pub fn stages(network: &Network) -> Vec<Vec<Chain>> {
+pub fn stages(network: &Network, rules: &[Rule]) -> Vec<Vec<Chain>> {
     let glides: BTreeSet<usize> = network.actors.iter().flat_map(|actor| actor.glides.iter().copied()).collect();
-    let (groups, sources) = groups(network, &glides);
+    let (groups, sources) = groups(network, rules, &glides);
     let mut readers = vec![0; groups.len()];
     sources.iter().flatten().for_each(|&source| readers[source] += 1);
 
@@ -43,21 +43,16 @@ pub fn stages(network: &Network) -> Vec<Vec<Chain>> {
 }
 
 /// The strongly connected components in an order that can run, and the earlier ones that each reads.
-fn groups(network: &Network, glides: &BTreeSet<usize>) -> (Vec<Group>, Vec<BTreeSet<usize>>) {
-    let sources = |actor: usize| network.actors[actor].taps().map(|tap| tap.actor);
-    let mut graph = DiGraph::<(), (), usize>::default();
-    let nodes: Vec<_> = network.actors.iter().map(|_| graph.add_node(())).collect();
-    for (actor, &node) in nodes.iter().enumerate() {
-        // Edges point upstream, because components come out in reverse order.
-        graph.extend_with_edges(sources(actor).map(|source| (node, nodes[source])));
-    }
+fn groups(network: &Network, rules: &[Rule], glides: &BTreeSet<usize>) -> (Vec<Group>, Vec<BTreeSet<usize>>) {
+    let sources = |actor: usize| rules[actor].sources();
     let runs = |actor: &usize| {
-        matches!(network.actors[*actor].code, Code::Kernel(_) | Code::Float(_)) && !glides.contains(actor)
+        matches!(network.actors[*actor].code, Code::Kernel(_) | Code::Float(_) | Code::Convolution(_))
+            && !glides.contains(actor)
     };
-    let mut group_of = vec![None; nodes.len()];
+    let mut group_of = vec![None; rules.len()];
     let (mut groups, mut reads) = (Vec::new(), Vec::new());
-    for component in tarjan_scc(&graph) {
-        let mut actors: Vec<_> = component.iter().map(|node| node.index()).filter(runs).collect();
+    for component in components(rules) {
+        let mut actors: Vec<_> = component.into_iter().filter(runs).collect();
         actors.sort_unstable();
         let Some(&first) = actors.first() else { continue };
         reads.push(actors.iter().flat_map(|&actor| sources(actor)).filter_map(|source| group_of[source]).collect());

@@ -5,13 +5,14 @@
 //! convolver back to be freed.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use heapless::spsc::{Consumer, Producer};
+use sdf_design::float::resident;
 
 use super::remote::queue;
-use super::ring::Ring;
+use super::ring::Words;
 use crate::kernels::{Convolver, FlushSubnormals};
 
 /// Frames over which the start of the history fades in.
@@ -24,6 +25,8 @@ pub struct Convolution {
     taps: usize,
     period: usize,
     link: Option<Link>,
+    /// One batch, in the precision that the convolver has.
+    samples: Vec<f32>,
 }
 
 /// The audio thread's end.
@@ -48,7 +51,8 @@ pub struct Swapper {
 }
 
 struct History {
-    ring: Ring,
+    /// The bits of `f32`s.
+    ring: Words<AtomicU32>,
     frames: AtomicU64,
 }
 
@@ -59,8 +63,24 @@ pub struct Replacement {
 }
 
 impl Convolution {
-    pub fn new(taps: &[f32], period: usize) -> Self {
-        Self { playing: Box::new(Convolver::new(taps, period)), taps: taps.len(), period, link: None }
+    /// It is given up to `batch` frames at a time, and is fastest with `period`.
+    pub fn new(taps: &[f32], batch: usize, period: usize) -> Self {
+        let playing = Box::new(Convolver::new(taps, period));
+        Self { playing, taps: taps.len(), period, link: None, samples: resident(batch, 0.0) }
+    }
+
+    /// The memory that [`new`](Self::new) takes.
+    pub fn bytes(taps: usize, batch: usize, period: usize) -> usize {
+        Convolver::bytes(taps, period) + batch * size_of::<f32>()
+    }
+
+    /// The memory that [`swapper`](Self::swapper) takes.
+    pub fn swapper_bytes(&self) -> usize {
+        (self.history_frames() + self.period.max(HISTORY_FADE)) * size_of::<f32>()
+    }
+
+    fn history_frames(&self) -> usize {
+        (self.taps * 4 / 3).max(MIN_HISTORY).next_power_of_two()
     }
 
     pub fn partitions(&self) -> String {
@@ -69,7 +89,7 @@ impl Convolution {
 
     /// Starts keeping history, and gives the means to swap.
     pub fn swapper(&mut self, fade_frames: usize) -> Swapper {
-        let ring = Ring::new((self.taps * 4 / 3).max(MIN_HISTORY), true);
+        let ring = Words::new(self.history_frames());
         let history = Arc::new(History { ring, frames: 0.into() });
         let ((send, arrivals), (retire, retired)) = (queue::<_, 2>(), queue::<_, 2>());
         let (fade_frames, buffer) = (fade_frames.max(1), vec![0.0; self.period.max(HISTORY_FADE)]);
@@ -85,18 +105,21 @@ impl Convolution {
         Swapper { history, arrivals: send, retired, under_way: false, period: self.period }
     }
 
-    pub fn process(&mut self, samples: &mut [f32]) {
+    pub fn process(&mut self, input: &[f64], output: &mut [f64]) {
+        let samples = &mut self.samples[..input.len()];
+        samples.iter_mut().zip(input).for_each(|(sample, &input)| *sample = input as f32);
         match &mut self.link {
             None => self.playing.process(samples),
             Some(link) => samples.chunks_mut(link.buffer.len()).for_each(|run| link.process(&mut self.playing, run)),
         }
+        output.iter_mut().zip(samples).for_each(|(output, sample)| *output = f64::from(*sample));
     }
 }
 
 impl Link {
     fn process(&mut self, playing: &mut Box<Convolver>, samples: &mut [f32]) {
         let first = self.history.frames.load(Acquire);
-        self.history.ring.write_floats(first, samples);
+        self.history.ring.zip(first, samples, 1, |word, sample| word.store(sample.to_bits(), Relaxed));
         self.history.frames.store(first + samples.len() as u64, Release);
         playing.process(samples);
 
@@ -132,7 +155,7 @@ fn smooth_step(step: usize, length: usize) -> f32 {
 
 impl Replacement {
     fn fetch(&mut self, history: &History, buffer: &mut [f32]) {
-        history.ring.read_floats(self.frame, buffer);
+        history.ring.zip(self.frame, buffer, 1, |word, sample| *sample = f32::from_bits(word.load(Relaxed)));
         self.frame += buffer.len() as u64;
     }
 

@@ -6,6 +6,8 @@
 use std::collections::BTreeMap;
 
 use num_integer::Integer;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 use sdf_design::network::{Actor, Network};
 
 /// Beyond this many steps of search, the lags are bounded rather than found.
@@ -45,6 +47,25 @@ impl Rule {
         }
     }
 
+    /// The actors that it reads.
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        self.needs.iter().map(|need| need.actor)
+    }
+
+    /// The most firings of `actor` that begin in a block of this many frames.
+    pub fn firings_in(actor: &Actor, block: usize) -> usize {
+        (block as u64 * actor.period.denom()).div_ceil(*actor.period.numer()) as usize
+    }
+
+    /// The most frames that tokens can lie waiting for the rest of a firing's.
+    fn longest_wait(&self) -> u64 {
+        let wait = |need: &Need| {
+            let tokens = need.consumed - need.consumed.gcd(&need.produced);
+            (tokens as u64 * self.frames).div_ceil(need.consumed as u64 * self.firings)
+        };
+        self.needs.iter().map(wait).max().unwrap_or(0)
+    }
+
     /// The firings whose time begins before `frame`.
     #[inline]
     pub fn begun_by(&self, frame: u64) -> u64 {
@@ -74,10 +95,7 @@ pub fn lags(rules: &[Rule]) -> Vec<u64> {
     let affordable = |frames: u64, rule: &Rule| {
         (frames / frames.gcd(&rule.frames)).checked_mul(rule.frames).filter(|&frames| frames <= MAX_SEARCH / size)
     };
-    let Some(repeat) = rules.iter().try_fold(1, affordable) else {
-        // Each actor on a path holds its tokens back for at most its own period.
-        return vec![rules.iter().map(|rule| rule.frames.div_ceil(rule.firings)).sum(); rules.len()];
-    };
+    let Some(repeat) = rules.iter().try_fold(1, affordable) else { return bounded_lags(rules) };
     let mut lags = vec![0; rules.len()];
     let mut fired = vec![0; rules.len()];
     for frame in 0..repeat {
@@ -88,6 +106,28 @@ pub fn lags(rules: &[Rule]) -> Vec<u64> {
         }
     }
     lags
+}
+
+/// No less than the true lags: the waits along the slowest path to each actor, on which a feedback loop counts whole.
+fn bounded_lags(rules: &[Rule]) -> Vec<u64> {
+    let mut lags = vec![0; rules.len()];
+    for component in components(rules) {
+        let upstream = component.iter().flat_map(|&actor| rules[actor].sources()).map(|source| lags[source]).max();
+        let own: u64 = component.iter().map(|&actor| rules[actor].longest_wait()).sum();
+        component.iter().for_each(|&actor| lags[actor] = upstream.unwrap_or(0) + own);
+    }
+    lags
+}
+
+/// The actors of each feedback loop, and each other actor alone, with every list after those that it reads.
+pub fn components(rules: &[Rule]) -> Vec<Vec<usize>> {
+    let mut graph = DiGraph::<(), (), usize>::default();
+    let nodes: Vec<_> = rules.iter().map(|_| graph.add_node(())).collect();
+    for (rule, &node) in rules.iter().zip(&nodes) {
+        // Edges point upstream, because components come out in reverse order.
+        graph.extend_with_edges(rule.sources().map(|source| (node, nodes[source])));
+    }
+    kosaraju_scc(&graph).iter().map(|nodes| nodes.iter().map(|node| node.index()).collect()).collect()
 }
 
 /// The steady state at `frame`, in which counts may be negative. It ends because the network cannot deadlock.

@@ -7,7 +7,6 @@ use sdf_design::Platform;
 use sdf_design::network::{Actor, Code, Input, Network};
 use sdf_runtime::control::TICK_FRAMES;
 
-use super::linear::Linear;
 use super::ring::{Ring, Sum};
 
 /// What the actors share.
@@ -16,6 +15,27 @@ pub struct Signals {
     /// How often each actor has fired.
     pub fired: Vec<AtomicU64>,
 }
+
+impl Signals {
+    pub fn new(actors: usize, rings: &[RingSize]) -> Self {
+        Self {
+            rings: rings.iter().map(|ring| Ring::new(ring.frames, ring.float)).collect(),
+            fired: (0..actors).map(|_| AtomicU64::new(0)).collect(),
+        }
+    }
+}
+
+/// A ring that is yet to be made.
+#[derive(Clone)]
+pub struct RingSize {
+    pub frames: usize,
+    pub float: bool,
+    /// The actor for whose sake it is so long.
+    pub needed_by: usize,
+}
+
+/// Rings of up to this many frames are rounded up to a power of two, in which a frame's place is quicker to find.
+const SHORT_RING: usize = 1024;
 
 /// For each actor and output port, the rings of its channels.
 pub struct Wiring(Vec<Vec<Range<usize>>>);
@@ -42,21 +62,25 @@ impl Wiring {
     }
 
     /// A ring spans from where its slowest reader was before a block to where its writer can be after it.
-    pub fn signals(&self, network: &Network, lags: &[u64], block: usize) -> Signals {
+    pub fn sizes(&self, network: &Network, lags: &[u64], block: usize) -> Vec<RingSize> {
         let span = |actor: usize, port: usize, frames: u64| {
             let writer = &network.actors[actor];
             let firings = (frames * writer.period.denom()).div_ceil(*writer.period.numer()) as usize;
             (firings + 2) * writer.outputs[port].frames
         };
-        let (mut lengths, mut floats) = (Vec::new(), Vec::new());
+        let mut sizes = Vec::new();
         for (index, actor) in network.actors.iter().enumerate() {
             for (port, rings) in self.0[index].iter().enumerate() {
-                lengths.resize(rings.end, span(index, port, block as u64 + lags[index]));
-                floats.resize(rings.end, is_float(network, actor));
+                let frames = span(index, port, block as u64 + lags[index]);
+                sizes.resize(rings.end, RingSize { frames, float: is_float(network, actor), needed_by: index });
             }
         }
-        for (reader, lag) in network.actors.iter().zip(lags) {
-            let mut reach = |ring: usize, frames: usize| lengths[ring] = frames.max(lengths[ring]);
+        for (index, (reader, lag)) in network.actors.iter().zip(lags).enumerate() {
+            let mut reach = |ring: usize, frames: usize| {
+                if frames > sizes[ring].frames {
+                    sizes[ring] = RingSize { frames, needed_by: index, ..sizes[ring] };
+                }
+            };
             for tap in reader.taps() {
                 let ring = self.rings(tap.actor, tap.port).start + tap.channel;
                 reach(ring, span(tap.actor, tap.port, block as u64 + lag) + tap.delay);
@@ -64,19 +88,24 @@ impl Wiring {
             for &glide in &reader.glides {
                 self.rings(glide, 0).for_each(|ring| reach(ring, span(glide, 0, (block + TICK_FRAMES) as u64 + lag)));
             }
+            if let Some(control) = reader.float_kernel().and_then(|kernel| kernel.control.as_ref()) {
+                // It reads every command since its last firing.
+                let frames = (block + TICK_FRAMES) as u64 + lag + reader.period.ceil().to_integer();
+                let ticks = span(control.listener, 0, frames) + control.late_ticks;
+                self.rings(control.listener, 0).for_each(|ring| reach(ring, ticks));
+            }
         }
-        Signals {
-            rings: lengths.into_iter().zip(floats).map(|(frames, float)| Ring::new(frames, float)).collect(),
-            fired: network.actors.iter().map(|_| AtomicU64::new(0)).collect(),
+        for size in sizes.iter_mut().filter(|size| size.frames <= SHORT_RING) {
+            size.frames = size.frames.next_power_of_two();
         }
+        sizes
     }
 }
 
 fn is_float(network: &Network, actor: &Actor) -> bool {
     match &actor.code {
-        Code::Float(_) => true,
+        Code::Float(_) | Code::Convolution(_) => true,
         Code::Input => network.platform == Platform::Host,
-        Code::Kernel(_) => Linear::of(network, actor).is_some(),
-        Code::Output | Code::Listener { .. } => false,
+        Code::Kernel(_) | Code::Output | Code::Listener { .. } => false,
     }
 }

@@ -1,9 +1,7 @@
-//! The floating-point algorithms of host graphs.
+//! The host's own convolution, and the control of the processor's floating point.
 
 mod convolver;
 mod simd;
-mod sliding_dft;
 
 pub use convolver::Convolver;
 pub(crate) use simd::FlushSubnormals;
-pub use sliding_dft::SlidingDft;

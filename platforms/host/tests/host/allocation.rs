@@ -1,4 +1,4 @@
-//! Counts the heap calls of the threads that make sound.
+//! Counts the heap calls of the threads that make sound, and the bytes that an engine takes.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -9,6 +9,7 @@ use sdf_host::jack::Ports;
 use sdf_runtime::control::Command;
 
 use crate::dataflow::random_network;
+use crate::effects::{NAMES, network_of};
 use crate::jackd::{Jackd, PERIOD, client, wait_for};
 use crate::networks::{convolutions, noise};
 
@@ -18,17 +19,20 @@ struct Counting;
 static ALLOCATOR: Counting = Counting;
 
 thread_local!(static CALLS: Cell<u64> = const { Cell::new(0) });
+thread_local!(static BYTES: Cell<i64> = const { Cell::new(0) });
 
 // SAFETY: every call is passed to the system's allocator unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         CALLS.set(CALLS.get() + 1);
+        BYTES.set(BYTES.get() + layout.size() as i64);
         // SAFETY: as the caller promises.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         CALLS.set(CALLS.get() + 1);
+        BYTES.set(BYTES.get() - layout.size() as i64);
         // SAFETY: as the caller promises.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -54,6 +58,34 @@ fn a_period_never_touches_the_heap() {
     for _ in 0..3 {
         remote.swap(&[(1, &noise(4, 9000)), (2, &[1.0])]).unwrap();
         assert_eq!(heap_calls(|| engine.process(&input, &mut output)), 0);
+    }
+}
+
+#[test]
+fn no_floating_point_kernel_touches_the_heap_even_while_it_moves() {
+    let (input, mut output) = (noise(1, 3 * 3000), vec![0.0; 3 * 3000]);
+    for name in NAMES {
+        let mut engine = Engine::new(&network_of(name, 3), 64, 1);
+        engine.schedule([(10, Command::Preset(1))]);
+        assert_eq!(heap_calls(|| engine.process(&input, &mut output)), 0, "{name}");
+        engine.monitor().check().unwrap();
+    }
+}
+
+#[test]
+fn the_memory_that_is_worked_out_is_no_less_than_what_is_taken_and_little_more() {
+    let effects = NAMES.iter().flat_map(|name| [1, 9].map(|channels| network_of(name, channels)));
+    let random = (0..10).map(|seed| random_network(&mut fastrand::Rng::with_seed(seed)));
+    for (case, network) in effects.chain(random).chain([convolutions(&[noise(1, 500_000)])]).enumerate() {
+        for block in [1, 100, 4096] {
+            let before = BYTES.get();
+            let _engine = Engine::new(&network, block, 1);
+            let (taken, foreseen) = ((BYTES.get() - before) as u64, Engine::bytes(&network, block));
+            // The engine's own few buffers are in the memory that it leaves spare.
+            let slack = 64 << 10;
+            assert!(taken <= foreseen + slack, "case {case}, block {block}: {taken} of {foreseen}");
+            assert!(foreseen <= taken + taken / 4 + slack, "case {case}, block {block}: {taken} of {foreseen}");
+        }
     }
 }
 

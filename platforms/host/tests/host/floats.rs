@@ -1,12 +1,9 @@
 //! Host graphs: floating point between actors, many channels and threads.
 
 use sdf_design::Platform;
-use sdf_design::native::KernelCode;
-use sdf_design::network::Code;
 use sdf_host::{Convolver, Engine};
-use sdf_runtime::{Blend, Fraction};
 
-use crate::networks::{add, convolutions, convolve, finish, mono, noise, start, tap};
+use crate::networks::{convolutions, convolve, finish, noise, start, tap};
 
 #[test]
 fn sixty_four_channels_on_four_threads_match_their_convolvers() {
@@ -19,16 +16,6 @@ fn sixty_four_channels_on_four_threads_match_their_convolvers() {
         Convolver::new(&responses[channel as usize], 96).process(&mut expected);
         assert!(output.into_iter().eq(expected.into_iter().map(f64::from)), "channel {channel}");
     }
-}
-
-#[test]
-fn mix_does_not_clip_a_loud_convolution() {
-    let mut network = start(Platform::Host, 1);
-    let wet = convolve(&mut network, vec![1000.0], &[tap(0, 0, 0)]);
-    let blend = Code::Kernel(KernelCode::new(Blend { dry: Fraction::from_f64(0.25) }));
-    let mix = add(&mut network, blend, 1.into(), vec![mono(1, &[tap(wet, 0, 0)]), mono(1, &[tap(0, 0, 0)])], (1, 1));
-    let output = Engine::new(&finish(network, &[tap(mix, 0, 0)]), 64, 1).render(&[vec![2.0]]).unwrap();
-    assert_eq!(output, [[1500.5]]);
 }
 
 #[test]

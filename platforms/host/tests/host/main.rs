@@ -2,6 +2,7 @@
 
 mod allocation;
 mod dataflow;
+mod effects;
 mod floats;
 mod jackd;
 mod networks;

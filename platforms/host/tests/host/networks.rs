@@ -2,7 +2,7 @@
 
 use num_rational::Ratio;
 use sdf_design::Platform;
-use sdf_design::network::{Actor, Code, Float, Input, Network, Output, Tap};
+use sdf_design::network::{Actor, Code, Input, Network, Output, Tap};
 
 /// A network whose only actor so far is its input, number 0.
 pub fn start(platform: Platform, channels: usize) -> Network {
@@ -30,7 +30,7 @@ pub fn add(network: &mut Network, code: Code, period: Ratio<u64>, inputs: Vec<In
 }
 
 pub fn convolve(network: &mut Network, taps: Vec<f32>, from: &[Tap]) -> usize {
-    add(network, Code::Float(Float::Convolution(taps)), 1.into(), vec![mono(1, from)], (1, 1))
+    add(network, Code::Convolution(taps.into_iter().collect()), 1.into(), vec![mono(1, from)], (1, 1))
 }
 
 /// Adds the output, with one tap a channel.

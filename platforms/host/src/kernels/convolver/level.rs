@@ -89,6 +89,12 @@ impl Level {
         level
     }
 
+    /// The memory that [`new`](Self::new) takes, counting its timetable and its transforms' tables generously.
+    pub fn bytes(span: &Span) -> usize {
+        let spectra = 2 * span.partitions + 3;
+        size_of::<Self>() + (spectra * span.size + 6 * span.size.min(MAX_LEAF)) * size_of::<Complex32>()
+    }
+
     /// Fills the delay line with the response's spectra, scaled for the inverse, and then swaps it for the empty one.
     fn transform_response(&mut self, taps: &[f32], butterflies: &[Butterfly]) {
         let Span { size, partitions, .. } = self.span;

@@ -8,6 +8,8 @@ mod level;
 mod plan;
 mod vector;
 
+use sdf_design::float::resident;
+
 use level::Level;
 use plan::{HEAD, Plan};
 
@@ -44,6 +46,13 @@ impl Convolver {
             _ => Front::Direct { taps: taps[..plan.head].iter().rev().copied().collect(), recent: [0.0; 3 * HEAD] },
         };
         Self { front, levels, tick, input: resident(4 * largest, 0.0), output: resident(2 * largest, 0.0), frame: 0 }
+    }
+
+    /// The memory that [`new`](Self::new) takes for a response of this length.
+    pub(crate) fn bytes(taps: usize, period: usize) -> usize {
+        let spans = Plan::new(taps, period).spans;
+        let rings = 6 * spans.last().map_or(HEAD, |span| span.size);
+        size_of::<Self>() + (HEAD + rings) * size_of::<f32>() + spans.iter().map(Level::bytes).sum::<usize>()
     }
 
     /// How [`new`](Self::new) divides a response of this length, such as `64 direct + 15 x 64 + 30 x 512`.
@@ -94,13 +103,6 @@ impl Convolver {
 fn span_of(ring: &mut [f32], frame: u64, length: usize) -> &mut [f32] {
     let start = frame as usize & (ring.len() - 1);
     &mut ring[start..start + length]
-}
-
-/// A vector whose pages have all been touched. `vec![0.0; n]` would leave the page faults to the audio thread.
-fn resident<T: Clone>(length: usize, value: T) -> Vec<T> {
-    let mut vector = std::hint::black_box(Vec::with_capacity(length));
-    vector.resize(length, value);
-    vector
 }
 
 #[cfg(test)]

@@ -27,7 +27,9 @@ pub struct Span {
 impl Plan {
     /// The cheapest plan. A period that is a whole number of long partitions needs no head, and no short ones.
     pub fn new(taps: usize, period: usize) -> Self {
-        let choices = (0..1u32 << EXPONENTS.len()).flat_map(|choice| {
+        // A size is of no use if half of it would hold the whole response.
+        let useful = EXPONENTS.filter(|exponent| 1 << (exponent - 1) < taps).count().max(1);
+        let choices = (0..1u32 << useful).flat_map(|choice| {
             let sizes = EXPONENTS.filter(move |exponent| choice >> (exponent - EXPONENTS.start) & 1 == 1);
             let sizes = sizes.map(|exponent| 1 << exponent);
             let whole = sizes.clone().next().filter(|&first| period.is_multiple_of(first));

@@ -1,5 +1,10 @@
 //! A finite impulse response, computed directly and split into runs of taps when it is long.
 
+#[cfg(not(target_os = "none"))]
+mod float;
+
+#[host]
+use crate::dsp::Routes;
 use crate::prelude::*;
 
 /// Taps in one trip of the kernel's loop. Even, since neighbours have opposite signs in the table.
@@ -13,7 +18,8 @@ const SHARE: usize = 120;
 
 /// A filter given by its taps, computed directly. Give either `taps` or `file`.
 ///
-/// A response of n channels takes 1 or n channels and gives n. A mono response applies to every channel.
+/// A response of n channels takes 1 or n channels and gives n. A mono response applies to every channel, and one
+/// of four on two channels is true stereo, as for `Convolution`.
 #[effect(wide)]
 pub struct Fir {
     /// The taps, earliest first.
@@ -43,28 +49,39 @@ impl Effect for Fir {
         if length == 0 {
             return Err(Problem::new(param, "it has no taps", "give `taps` or `file`"));
         }
-        if node.channels() > 1 && responses.len() > 1 && node.channels() != responses.len() {
+        let routes = Routes::new(node, responses.len()).ok_or_else(|| {
             let cause = format!("{} channels reach it, but its response has {}", node.channels(), responses.len());
-            return Err(Problem::new(param, cause, "give a mono response, or one channel for each"));
-        }
-        let (input, share) = (node.input(0), if length <= WHOLE { length } else { SHARE });
-        let mut outputs = Vec::new();
-        for channel in 0..node.channels().max(responses.len()) {
-            let mut parts = Vec::new();
-            for (index, taps) in responses[channel % responses.len()].chunks(share).enumerate() {
-                let name = part_name(channel, index * share);
-                let part = Taps::add(node, &name, taps, &input.channel(channel).delayed(index * share));
-                parts.push(part.ok_or_else(|| {
-                    Problem::new(param, "its taps are too large", "scale them so that full scale is 1")
-                })?);
-            }
-            outputs.push(Signal::sum(parts));
-        }
-        node.output(0, Signal::stack(outputs));
+            Problem::new(param, cause, "give a mono response, or one channel for each")
+        })?;
+        routes.note().into_iter().for_each(|note| node.note(note));
+        let input = node.input(0);
+        let output = if node.has_floats() {
+            let kernels: Vec<_> = responses.iter().map(|taps| float::FloatTaps::code(taps)).collect();
+            routes.build(&input, |path, response, input| {
+                Ok(node.add_float(&part_name(path, 0), kernels[response].clone(), &[input]))
+            })?
+        } else {
+            let too_large = || Problem::new(param, "its taps are too large", "scale them so that full scale is 1");
+            routes.build(&input, |path, response, input| {
+                add_runs(node, path, &responses[response], input).ok_or_else(too_large)
+            })?
+        };
+        node.output(0, output);
         node.scales_with(param, length, "taps");
         node.declare_tail(length as f64 / node.sample_rate());
         Ok(())
     }
+}
+
+/// Adds the fixed-point parts of one path, and gives their sum; `None` if the taps are too large.
+#[host]
+fn add_runs(node: &mut Node, path: usize, taps: &[f64], input: &Signal) -> Option<Signal> {
+    let share = if taps.len() <= WHOLE { taps.len() } else { SHARE };
+    let mut parts = Vec::new();
+    for (index, taps) in taps.chunks(share).enumerate() {
+        parts.push(Taps::add(node, &part_name(path, index * share), taps, &input.delayed(index * share))?);
+    }
+    Some(Signal::sum(parts))
 }
 
 /// One run of taps on one channel. Its memory holds the history twice over, so that reading never wraps.

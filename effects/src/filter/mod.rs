@@ -1,5 +1,8 @@
 //! One second-order filter.
 
+#[cfg(not(target_os = "none"))]
+mod float;
+
 use crate::prelude::*;
 
 /// A second-order filter with one of the Audio EQ Cookbook's responses.
@@ -49,7 +52,11 @@ impl Effect for Filter {
             node.warn("`gain_db` does nothing to this kind of filter: set `kind` to Peak, LowShelf or HighShelf");
         }
         node.declare_tail(biquad.tail_frames() / node.sample_rate());
-        node.single(Filtering { section: biquad.live() });
+        if node.has_floats() {
+            node.single_float(float::FloatFilter::code(biquad.shape));
+        } else {
+            node.single(Filtering { section: biquad.live() });
+        }
         Ok(())
     }
 }

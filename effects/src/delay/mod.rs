@@ -1,5 +1,8 @@
 //! Echoes.
 
+#[cfg(not(target_os = "none"))]
+mod float;
+
 use crate::dsp::Trails;
 use crate::prelude::*;
 
@@ -35,13 +38,19 @@ impl Effect for Delay {
             return Err(Problem::new("time_ms", cause, format!("set `max_time_ms` to at least {}", self.time_ms)));
         }
         let [frames, longest] = [self.time_ms, longest_ms].map(|ms| (ms * rate / 1000.0).round().max(1.0) as usize);
-        let (channels, trails) = (node.channels(), Trails::new(self.mix, node));
+        let fade_frames = (FADE_SECONDS * rate).ceil() as usize;
         node.declare_tail(frames as f64 / rate * crate::dsp::trips_to_silence(self.feedback));
+        if node.has_floats() {
+            let bypassed = node.own_bypass();
+            node.single_float(float::FloatEcho::code(self, frames, longest, fade_frames, bypassed));
+            return Ok(());
+        }
+        let (channels, trails) = (node.channels(), Trails::new(self.mix, node));
         let echo = Echo {
             time: Switch((frames * channels) as i32),
             feedback: Fraction::from_f64(self.feedback),
             trails,
-            fade_frames: (FADE_SECONDS * rate).ceil() as i32,
+            fade_frames: fade_frames as i32,
         };
         node.single(echo).sram(longest * channels);
         Ok(())
