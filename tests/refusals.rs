@@ -5,8 +5,9 @@ use crate::support::{Folder, repository};
 /// Each file, the line that its message points at, and what the message must say.
 const CASES: &[(&str, usize, &[&str])] = &[
     ("bad-arrow", 3, &["`many` is not a number of frames"]),
+    ("block-that-does-not-divide", 4, &["100 frames and 127 first meet at 12,700", "`block: 100`"]),
     ("curly-quotes", 2, &["straight double quotes"]),
-    ("deadlock", 5, &["deadlock", "16"]),
+    ("deadlock", 5, &["deadlock", "`-[16]->`"]),
     ("decimal-comma", 2, &["`0.5`"]),
     ("fixed-parameter-in-preset", 4, &["`a.max_time_ms` cannot change while running", "fixes a size"]),
     ("fractional-factor", 2, &["2.5 is out of range", "a whole number, 2 to 8"]),
@@ -14,7 +15,9 @@ const CASES: &[(&str, usize, &[&str])] = &[
     ("full-sram", 6, &["out of memory: the SRAM", "2,097,152", "shorten a delay"]),
     ("host-graph-built", 2, &["sdf-alloc run"]),
     ("latency-limit", 2, &["beyond the limit of 0.5 ms", "set `max_latency_ms: 1."]),
+    ("lookalike-arrow", 3, &["an arrow here is mistyped", "\"in -> a -> out\""]),
     ("loop-too-tight", 5, &["the loop through", "last 1,500", "-[2]->"]),
+    ("loop-without-frames", 3, &["deadlock", "\"a -> b -[1]-> a\""]),
     ("missing-comma", 3, &["a comma is missing"]),
     ("missing-comma-in-settings", 2, &["a comma is missing"]),
     ("missing-file", 2, &["cab.wav"]),
@@ -32,8 +35,11 @@ const CASES: &[(&str, usize, &[&str])] = &[
     ("pin-beyond-the-grid", 4, &["from 0 to 3"]),
     ("rate-left-changed", 3, &["`out` gets 4 frames", "Downsample(factor: 4)"]),
     ("reserved-name", 2, &["cannot be called \"out\""]),
+    ("run-beyond-a-transfer", 4, &["its limit is 4,092", "one transfer between cores", "`block: 124`"]),
+    ("semicolon", 2, &["a semicolon", "Filter(freq_hz: 100, q: 2)"]),
     ("silent-mixdown", 5, &["gives 2 channels", "\"a.0 -> out\", \"a.1 -> out\""]),
     ("text-for-a-number", 2, &["text in quotes will not do", "dB"]),
+    ("thousands-comma", 2, &["`2500` or `2.500`"]),
     ("too-few-cores", 3, &["overloaded", "1,500", "`cores`"]),
     ("unbalanced-rates", 4, &["in -> up -> mix", "in -> mix"]),
     ("unclosed-bracket", 2, &["brackets"]),
@@ -41,7 +47,10 @@ const CASES: &[(&str, usize, &[&str])] = &[
     ("unknown-node", 3, &["did you mean `drive`?"]),
     ("unknown-port", 3, &["`a` has no input `side`"]),
     ("unnamed-setting", 2, &["`Gain(name: value)`"]),
+    ("unquoted-path", 2, &["not in quotes", "Convolution(ir: \"cab.wav\")"]),
     ("unsupported-rate", 2, &["48000 or 52083"]),
+    ("windows-path", 2, &["C:/new/table.wav", "a Windows path"]),
+    ("wrong-unit", 2, &["`time_ms` is in ms, and cannot be given in `Hz`"]),
 ];
 
 #[test]

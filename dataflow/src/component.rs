@@ -5,7 +5,7 @@ use num_integer::Integer;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::{Channel, Error, Graph, MAX_LOOP_ACCESSES};
+use crate::{Channel, Error, Graph, MAX_ACCESSES, MAX_LOOP_ACCESSES};
 
 /// A set of interlocking loops, with its actors and channels numbered afresh.
 #[derive(Clone)]
@@ -52,10 +52,18 @@ pub fn loops(graph: &Graph) -> Result<Vec<Component>, Error> {
         }
     }
     components.retain(|component| !component.channels.is_empty());
-    match components.iter().find(|component| component.accesses() > MAX_LOOP_ACCESSES) {
-        Some(component) => Err(Error::LoopTooLarge { actor: component.actors[0] }),
-        None => Ok(components),
+    let mut total = 0;
+    for component in &components {
+        let (actor, accesses) = (component.actors[0], component.accesses());
+        total += accesses;
+        if accesses > MAX_LOOP_ACCESSES {
+            return Err(Error::LoopTooLarge { actor });
+        }
+        if total > MAX_ACCESSES {
+            return Err(Error::LoopsTooLarge { actor });
+        }
     }
+    Ok(components)
 }
 
 impl Component {

@@ -5,8 +5,8 @@
 
 use crate::Fraction;
 
-/// Precedences looked at before giving up. Ordinary graphs need about ten looks at each.
-const MAX_RELAXATIONS: usize = 1 << 28;
+/// Precedences looked at in a whole graph before giving up. Ordinary graphs need about ten looks at each.
+pub const MAX_RELAXATIONS: usize = 1 << 28;
 
 /// A firing starts at least `time` after the start of firing `after`, `iterations` iterations earlier.
 #[derive(Clone, Copy)]
@@ -16,15 +16,18 @@ pub struct Precedence {
     pub iterations: u64,
 }
 
-/// The largest ratio of time to iterations on a cycle, given each firing's precedences, or `None` if it takes too long.
+/// The largest ratio of time to iterations on a cycle, given each firing's precedences, or `None` if that takes more
+/// than the `relaxations` that are left.
 /// Every cycle must span at least one iteration.
-pub fn max_cycle_ratio(firings: &[Vec<Precedence>]) -> Option<Fraction> {
+pub fn max_cycle_ratio(firings: &[Vec<Precedence>], relaxations: &mut usize) -> Option<Fraction> {
     let order = firing_order(firings);
     let mut period = Fraction::ZERO;
     // In units of 1 / period.denom(). The crate's limits keep a step below 2^96, so 2^28 of them cannot overflow.
     let mut starts = vec![0i128; firings.len()];
     let mut critical = vec![None; firings.len()];
-    for _ in 0..MAX_RELAXATIONS / firings.iter().map(Vec::len).sum::<usize>().max(1) {
+    let precedences: usize = firings.iter().map(Vec::len).sum();
+    loop {
+        *relaxations = relaxations.checked_sub(precedences)?;
         let (numer, denom) = (*period.numer() as i128, *period.denom() as i128);
         let mut settled = true;
         for &firing in &order {
@@ -44,7 +47,6 @@ pub fn max_cycle_ratio(firings: &[Vec<Precedence>]) -> Option<Fraction> {
             critical.fill(None);
         }
     }
-    None
 }
 
 /// A depth-first order in which each firing follows those of its own iteration that it waits for.

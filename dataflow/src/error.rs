@@ -1,6 +1,6 @@
 //! Why a graph cannot run or cannot be analysed, as data and in words.
 
-use crate::{Fraction, Graph, MAX_LOOP_ACCESSES, MAX_REPETITIONS, MAX_TIME, MAX_TOKENS};
+use crate::{Fraction, Graph, MAX_ACCESSES, MAX_LOOP_ACCESSES, MAX_REPETITIONS, MAX_TIME, MAX_TOKENS};
 
 /// What an analysis found wrong. [`Error::explain`] says it with the actors' names.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,6 +34,12 @@ pub enum Error {
     #[error("an iteration of a loop takes more than the limit of {MAX_LOOP_ACCESSES} channel accesses")]
     LoopTooLarge {
         /// An actor in the loop.
+        actor: usize,
+    },
+    /// All the loops together are too large.
+    #[error("the loops take more than the limit of {MAX_ACCESSES} channel accesses between them")]
+    LoopsTooLarge {
+        /// An actor in the loop that passed the limit.
         actor: usize,
     },
     /// The search for the period was given up.
@@ -106,9 +112,10 @@ impl Error {
                 channel: Some(channel),
             },
             Error::TimeOutOfRange { actor } => at_actor(actor, "give the times in a larger unit"),
-            Error::TooManyFirings { actor } | Error::LoopTooLarge { actor } | Error::LoopTooIntricate { actor } => {
-                at_actor(actor, "use smaller rates, or rates with common factors")
-            }
+            Error::TooManyFirings { actor }
+            | Error::LoopTooLarge { actor }
+            | Error::LoopsTooLarge { actor }
+            | Error::LoopTooIntricate { actor } => at_actor(actor, "use smaller rates, or rates with common factors"),
         }
     }
 }
@@ -116,6 +123,16 @@ impl Error {
 fn arrow(graph: &Graph, channel: usize) -> String {
     let channel = graph.channels[channel];
     format!("{} -> {}", graph.actors[channel.from].name, graph.actors[channel.to].name)
+}
+
+/// Joins the steps of a path, leaving out the middle of a long one.
+fn abridge<S: std::borrow::Borrow<str>>(steps: &[S], separator: &str) -> String {
+    const KEPT: usize = 16;
+    if steps.len() <= 3 * KEPT {
+        return steps.join(separator);
+    }
+    let (start, end) = (steps[..KEPT].join(separator), steps[steps.len() - KEPT..].join(separator));
+    format!("{start} ... {} more ... {end}", steps.len() - 2 * KEPT)
 }
 
 impl Inconsistency {
@@ -138,12 +155,12 @@ impl Inconsistency {
 
 impl RatePath {
     fn spell(&self, graph: &Graph) -> String {
-        let mut text = graph.actors[self.actors[0]].name.clone();
+        let mut steps = vec![graph.actors[self.actors[0]].name.clone()];
         for (&channel, &actor) in self.channels.iter().zip(&self.actors[1..]) {
-            text += if graph.channels[channel].to == actor { " -> " } else { " <- " };
-            text += &graph.actors[actor].name;
+            let arrow = if graph.channels[channel].to == actor { "->" } else { "<-" };
+            steps.push(format!("{arrow} {}", graph.actors[actor].name));
         }
-        text
+        abridge(&steps, " ")
     }
 }
 
@@ -154,7 +171,7 @@ impl Deadlock {
         let (needed, has) = (self.tokens_needed, graph.channels[self.channel].tokens);
         let plural = if needed == 1 { "" } else { "s" };
         Explanation {
-            message: format!("deadlock: the loop `{}` has too few initial tokens", names.join(" -> ")),
+            message: format!("deadlock: the loop `{}` has too few initial tokens", abridge(&names, " -> ")),
             help: format!("`{}` needs {needed} initial token{plural}, and has {has}", arrow(graph, self.channel)),
             channel: Some(self.channel),
         }

@@ -36,3 +36,5 @@ pub const MAX_TIME: u64 = 1_000_000_000_000;
 pub const MAX_REPETITIONS: u64 = 100_000_000;
 /// The most channel accesses in one iteration of a set of interlocking loops, taken on its own.
 pub const MAX_LOOP_ACCESSES: u64 = 4_000_000;
+/// The most channel accesses in all such sets together.
+const MAX_ACCESSES: u64 = 8 * MAX_LOOP_ACCESSES;

@@ -1,7 +1,7 @@
 //! The period: the largest ratio of time to iterations over the cycles of precedences between firings.
 
 use crate::component::Component;
-use crate::cycle_ratio::{Precedence, max_cycle_ratio};
+use crate::cycle_ratio::{MAX_RELAXATIONS, Precedence, max_cycle_ratio};
 use crate::liveness::live_loops;
 use crate::{Channel, Error, Fraction, Graph};
 
@@ -27,12 +27,13 @@ impl Graph {
             let busy = self.repetitions()?.into_iter().zip(&times).map(|(count, &time)| count as u128 * time as u128);
             period = busy.max().unwrap_or(0).into();
         }
+        let mut relaxations = MAX_RELAXATIONS;
         for mut component in components {
             if sequential {
                 let self_loop = |actor| Channel { from: actor, to: actor, produce: 1, consume: 1, tokens: 1 };
                 component.channels.extend((0..component.actors.len()).map(self_loop));
             }
-            let ratio = max_cycle_ratio(&precedences(&component, &times));
+            let ratio = max_cycle_ratio(&precedences(&component, &times), &mut relaxations);
             let ratio = ratio.ok_or(Error::LoopTooIntricate { actor: component.actors[0] })?;
             period = period.max(ratio * u128::from(component.iterations));
         }

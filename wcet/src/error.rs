@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::Location;
+use crate::routines::{self, Routine};
 
 /// A refusal.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,8 +56,17 @@ pub enum Cause {
 }
 
 impl Error {
+    /// The cause in the author's terms, which name a library routine rather than what went wrong inside it.
+    #[doc(hidden)]
+    pub fn reason(&self) -> String {
+        self.routine().map_or_else(|| self.cause.to_string(), |routine| routine.reason.into())
+    }
+
     /// What the author can do about it.
     pub fn remedy(&self) -> String {
+        if let Some(routine) = self.routine() {
+            return routine.remedy.into();
+        }
         match &self.cause {
             Cause::UnknownFunction { nearest: Some(nearest), .. } => return format!("did you mean `{nearest}`?"),
             Cause::AmbiguousFunction { candidates, .. } => return format!("name one of: {}", candidates.join(", ")),
@@ -66,9 +76,6 @@ impl Error {
             Cause::UnknownFunction { .. } => {
                 "keep its symbol: do not strip the file, and stop the compiler from inlining or dropping the function"
             }
-            Cause::UnboundedLoop | Cause::TooLong if self.is_in_wide_division() => {
-                "dividing numbers wider than 32 bits is such a loop: divide 32-bit numbers, or multiply by a reciprocal"
-            }
             Cause::UnboundedLoop => "give the loop a constant limit, as in `for i in 0..n.min(64)`, and `break` early",
             Cause::TooLong => "check that the loop ends, or do less work in one call",
             Cause::Recursion { .. } => "rewrite the recursion as a loop with a constant limit",
@@ -76,9 +83,7 @@ impl Error {
             Cause::IndirectCall | Cause::IndirectJump => {
                 "call the function by name, or choose with a `match`, instead of through a pointer or `dyn`"
             }
-            Cause::Panic { .. } => {
-                "rule the panic out: limit an index with a mask or `min`, or use `get`, `checked_div` or `unwrap_or`"
-            }
+            Cause::Panic { reason } => panic_remedy(reason.unwrap_or_default()),
             Cause::Trap => "remove the abort, assertion or misaligned access, or make its condition impossible",
             Cause::BadInstruction { .. } => {
                 "compile for rv32im_zba_zbb_zicond, without compressed, atomic, CSR or floating-point instructions"
@@ -96,10 +101,23 @@ impl Error {
         self.locations.iter().find(|location| location.is_users_line()).or(self.locations.first())
     }
 
-    fn is_in_wide_division(&self) -> bool {
-        let mut names = self.locations.iter().flat_map(|location| location.file.iter().chain([&location.function]));
-        names.any(|name| name.contains("specialized_div_rem"))
+    fn routine(&self) -> Option<&'static Routine> {
+        routines::find(&self.locations, matches!(self.cause, Cause::Panic { .. }))
     }
+}
+
+fn panic_remedy(reason: &str) -> &'static str {
+    let remedies = [
+        ("index", "limit the index with a mask or `min`, or use `get`"),
+        ("range", "limit both ends with `min`, the start to the end and the end to the length, or use `get`"),
+        ("slices", "cut both to one constant length, or copy in a loop over `zip`"),
+        ("divisor", "use `checked_div` or `checked_rem` with `unwrap_or`, or divide by `n.max(1)`"),
+        ("overflow", "use the `wrapping_` or `checked_` form; the least integer divided by -1 overflows too"),
+        ("may fail", "use `unwrap_or`, or `if let`"),
+    ];
+    let general =
+        "remove the `assert!`, `panic!` or `unreachable!`, or the call that holds one, and give a value instead";
+    remedies.iter().find(|(word, _)| reason.contains(word)).map_or(general, |(_, remedy)| remedy)
 }
 
 impl From<Cause> for Error {
@@ -111,7 +129,7 @@ impl From<Cause> for Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.location() {
-            Some(location) => write!(f, "{location}: {}", self.cause),
+            Some(location) => write!(f, "{location}: {}", self.reason()),
             None => self.cause.fmt(f),
         }
     }

@@ -23,6 +23,7 @@ mod machine;
 mod path;
 mod program;
 mod report;
+mod routines;
 mod source;
 mod stretches;
 mod unwind;

@@ -3,8 +3,8 @@
 use num_rational::Ratio;
 use sdf_dataflow::Channel;
 
-use crate::check::{Graph, Vertex};
-use crate::support::{Diagnostic, Result};
+use crate::check::{Edge, Graph, Vertex};
+use crate::support::{Diagnostic, Result, count};
 
 /// How often everything fires. Vertices are numbered as by [`Graph::index`].
 #[derive(Clone)]
@@ -28,7 +28,13 @@ pub fn balance(graph: &Graph) -> Result<Balance> {
     let explain = |error: sdf_dataflow::Error| {
         let explanation = error.explain(&dataflow);
         let edge = &graph.edges[explanation.channel.unwrap_or(0)];
-        graph.source.error(&edge.span, explanation.message).help(explanation.help)
+        let refusal = graph.source.error(&edge.span, explanation.message);
+        match error {
+            sdf_dataflow::Error::Deadlock(deadlock) => {
+                give_frames(refusal.note(explanation.help), graph, edge, deadlock.tokens_needed)
+            }
+            _ => refusal.help(explanation.help),
+        }
     };
     let mut repetitions = dataflow.repetitions().map_err(explain)?;
     let (input, output) = (graph.index(Vertex::In), graph.index(Vertex::Out));
@@ -41,6 +47,21 @@ pub fn balance(graph: &Graph) -> Result<Balance> {
     dataflow.liveness().map_err(explain)?;
     let periods = repetitions.iter().map(|&count| Ratio::new(repetitions[output], count)).collect();
     Ok(Balance { repetitions, periods })
+}
+
+/// Adds the remedy of putting so many initial frames on an edge.
+pub fn give_frames(error: Diagnostic, graph: &Graph, edge: &Edge, frames: u64) -> Diagnostic {
+    let arrow = format!("-[{frames}]->");
+    let error = error.help(format!("give this edge {}: `{arrow}`", count(frames, "initial frame")));
+    // An edge in text with escapes has the whole string for its span.
+    let text = &graph.source.text[edge.span.clone()];
+    match text.split_once("->").filter(|_| !text.starts_with('"')) {
+        Some((from, to)) => {
+            let from = from.split("-[").next().unwrap_or(from);
+            error.corrected(&graph.source, &edge.span, &format!("{from}{arrow}{to}"))
+        }
+        None => error,
+    }
 }
 
 /// The graph's vertices and edges, in the same order, with the execution times that are known.

@@ -53,7 +53,7 @@ fn place(location: &Location) -> String {
 }
 
 fn explain(args: &Args, error: &sdf_wcet::Error) -> Diagnostic {
-    let cause = plain(&error.cause.to_string());
+    let cause = plain(&error.reason());
     let Some(location) = error.location() else {
         return Diagnostic::new(format!("{}: {cause}", args.elf.display())).help(plain(&error.remedy()));
     };

@@ -44,12 +44,15 @@ fn preset_from(graph: &Graph, source: &Source, start: usize) -> Result<usize> {
 /// The time before the first colon, and where the text after it starts.
 fn time(source: &Source, example: &str) -> Result<(f64, usize)> {
     let before = source.text.split_once(':').map(|(before, _)| before);
-    let seconds = before.and_then(|text| text.trim().parse().ok()).filter(|time| (0.0..=MAX_SECONDS).contains(time));
+    let seconds = before.and_then(check::seconds).filter(|time| (0.0..=MAX_SECONDS).contains(time));
     let end = before.map_or(source.text.len(), str::len);
     seconds.map(|seconds| (seconds, end + 1)).ok_or_else(|| {
-        source
-            .error(&(0..end), format!("this needs a time first, of 0 to {MAX_SECONDS} seconds"))
-            .help(format!("write it like `{example}`"))
+        let error = source.error(&(0..end), format!("this needs a time first, of 0 to {MAX_SECONDS} seconds"));
+        let error = error.help(format!("write it like `{example}`"));
+        match before.map(|time| time.replace(',', ".")).filter(|time| check::seconds(time).is_some()) {
+            Some(time) if source.text[..end].contains(',') => error.corrected(source, &(0..end), &time),
+            _ => error,
+        }
     })
 }
 
@@ -61,11 +64,6 @@ fn assignment_from(graph: &Graph, source: &Source, start: usize) -> Result<Chang
         return Err(source.error(&(start..text.len()), "this gives no value").help("write `node.parameter=value`"));
     };
     let target = Name { text: text[start..equals].into(), span: start..equals };
-    // Blanking what comes before the value keeps its spans true of the whole text.
-    let value = Literal::parse(&Source::new("", &(" ".repeat(equals + 1) + &text[equals + 1..]))).map_err(|_| {
-        source
-            .error(&(equals + 1..text.len()), "this is not a value")
-            .help("write it as in a graph, with no unit: `-6`, `0.5`, `true` or `LowPass`")
-    })?;
+    let value = Literal::parse_from(source, equals + 1)?;
     check::change(graph, source, &target, &value)
 }

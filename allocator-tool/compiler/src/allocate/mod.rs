@@ -7,7 +7,7 @@ mod rings;
 
 use sdf_scheduler::{Problem, Schedule};
 
-pub use problem::Costs;
+pub use problem::{Costs, problem};
 
 use crate::expand::Expanded;
 use crate::plan::Plan;

@@ -1,9 +1,11 @@
 //! Tells the user why a graph has no schedule: the line, the sum, and what would make it fit.
 
 use sdf_scheduler::{MemoryKind, Problem, Refusal};
+use sdf_soc::noc::MAX_TRANSFER_WORDS;
 
 use crate::check::Vertex;
 use crate::expand::Expanded;
+use crate::plan::{self, Frames};
 use crate::support::{Diagnostic, grouped};
 
 /// How many terms of a sum are named.
@@ -38,10 +40,7 @@ pub fn explain(expanded: &Expanded, problem: &Problem, refusal: &Refusal) -> Dia
             .help("raise `cores`, remove `pin` or `block`, give loops more initial frames, or make a node cheaper"),
         Refusal::MemoryFull { kind, core, actor, needed, available } => it.memory_full(kind, core, actor, needed, available),
         Refusal::LoopTooTight { ref actors, edge, needed, available, delay } => it.loop_too_tight(actors, edge, [needed, available], delay),
-        Refusal::PeriodTooLong { actor, period, limit } => expanded
-            .graph
-            .error_at_setting("block", expanded.network.actors[actor].node, format!("{} would run every {period} frames, and its limit is {limit}", it.name(actor)))
-            .help("use shorter blocks, or ones that divide each other"),
+        Refusal::PeriodTooLong { actor, period, limit } => it.period_too_long(actor, period, limit),
         Refusal::ChannelTooSlow { actor, needed, available } => it
             .at(actor, format!("the output of {} takes {} cycles to send, and the next is due in {}", it.name(actor), grouped(needed), grouped(available)))
             .help("`pin` it to the same core as what it feeds, or lower its rate"),
@@ -79,6 +78,36 @@ impl Explainer<'_> {
         format!("cycles a frame, before any saving from blocks: {}", terms.join(" + "))
     }
 
+    fn period_too_long(&self, actor: usize, period: u64, limit: u64) -> Diagnostic {
+        let (graph, job) = (&self.expanded.graph, &self.expanded.network.actors[actor]);
+        let (name, own) = (self.name(actor), self.problem.actors[actor].period);
+        let cause = format!("{name} would run every {} frames, and its limit is {}", grouped(period), grouped(limit));
+        let words = job.outputs.iter().map(|output| output.frames * output.channels).max().unwrap_or(0) as u64;
+        let words_per_run = words * plan::firings(job, Frames(period));
+        let reason = if words_per_run > MAX_TRANSFER_WORDS.into() {
+            let [words, most] = [words_per_run, MAX_TRANSFER_WORDS.into()].map(grouped);
+            format!(
+                "a run's output must fit one transfer between cores: it would be {words} samples, and a transfer holds {most}"
+            )
+        } else if job.node.is_none() && job.outputs.iter().all(|output| !output.raw) {
+            format!("the audio interface serves at most {} frames at a time", grouped(limit))
+        } else {
+            format!("no job's period may pass {} frames", grouped(limit))
+        };
+        let Some(block) = graph.settings.block.filter(|_| own <= limit) else {
+            return self.at(actor, cause).note(reason).help("give it and what feeds it shorter blocks");
+        };
+        let divisor = (1..=block).rfind(|&frames| own.is_multiple_of(frames.into())).unwrap_or(1);
+        let [own, period] = [own, period].map(grouped);
+        graph
+            .error_at_setting("block", job.node, cause)
+            .note(format!(
+                "a run holds whole firings and whole blocks: {own} frames and {block} first meet at {period}"
+            ))
+            .note(reason)
+            .help(format!("remove `block`, or choose one that divides {own}, such as `block: {divisor}`"))
+    }
+
     fn memory_full(
         &self,
         kind: MemoryKind,
@@ -93,20 +122,24 @@ impl Explainer<'_> {
         let place = core.map_or(String::new(), |core| format!(" on core {core}"));
         let cause =
             format!("out of memory: {kind}{place} needs {} bytes, and has {}", grouped(needed), grouped(available));
-        let longest = graph
-            .edges
-            .iter()
-            .max_by_key(|edge| edge.tokens)
-            .filter(|edge| kind != MemoryKind::Sram && 8 * edge.tokens as u64 >= needed / 2);
+        let longest = graph.edges.iter().max_by_key(|edge| edge.tokens).filter(|edge| {
+            !matches!(kind, MemoryKind::Sram | MemoryKind::Code) && 8 * edge.tokens as u64 >= needed / 2
+        });
         if let Some(edge) = longest {
             let error = graph.source.error(&edge.span, cause).note("initial frames are kept in a core's scratchpad");
             return error.help("use fewer, and a `Delay` node for the rest: that keeps its line in the SRAM");
         }
         let name = &network.actors[actor].name;
-        self.at(actor, cause).note(format!("`{name}` takes the most")).help(format!(
-            "save {} bytes: shorten a delay time or a response, or use fewer channels or nodes",
-            grouped(needed.saturating_sub(available))
-        ))
+        let is_users = network.actors[actor].kernel().is_some_and(|kernel| !kernel.path.starts_with("sdf_"));
+        let saving = match kind {
+            MemoryKind::Code if is_users => "simplify its kernel, unroll and inline less, or use fewer nodes",
+            MemoryKind::Code => "use fewer nodes, edges or channels",
+            _ if is_users => "shrink its arrays, state, `table`, `memory` or `sram`, or use fewer channels or nodes",
+            _ => "shorten a delay time or a response, or use fewer channels or nodes",
+        };
+        self.at(actor, cause)
+            .note(format!("`{name}` takes the most"))
+            .help(format!("save {} bytes: {saving}", grouped(needed.saturating_sub(available))))
     }
 
     fn loop_too_tight(&self, actors: &[usize], edge: usize, cycles: [u64; 2], delay: u64) -> Diagnostic {

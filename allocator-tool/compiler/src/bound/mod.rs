@@ -1,5 +1,6 @@
 //! Pass 5: compiles each actor by itself, and bounds its machine code.
 
+mod explain;
 mod outputs;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -7,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use object::{Object, ObjectSymbol};
 use serde::{Deserialize, Serialize};
 
+pub use explain::explain;
 pub use outputs::trust_whole_writers;
 
 use crate::emit::{Probe, probe_program};
@@ -25,9 +27,13 @@ pub struct Bounds {
 
 /// Bounds each actor at its period in `periods`.
 pub fn bound(expanded: &Expanded, toolchain: &Toolchain, periods: &[Frames]) -> Result<Vec<Bounds>> {
+    bound_some(expanded, toolchain, &Vec::from_iter(periods.iter().copied().enumerate()))
+}
+
+/// Bounds these actors, each at its period.
+pub fn bound_some(expanded: &Expanded, toolchain: &Toolchain, jobs: &[(usize, Frames)]) -> Result<Vec<Bounds>> {
     let user_files = &expanded.graph.catalogue.user_files;
-    let probes: Vec<_> =
-        periods.iter().enumerate().map(|(actor, &period)| Probe::new(&expanded.network, actor, period)).collect();
+    let probes: Vec<_> = jobs.iter().map(|&(actor, period)| Probe::new(&expanded.network, actor, period)).collect();
     let context = (toolchain.key(&probe_program(&[], user_files)), env!("CARGO_PKG_VERSION"));
     let key = |probe: &Probe| fingerprint(&(&context, probe));
     let distinct: BTreeSet<_> = probes.iter().collect();
@@ -44,9 +50,8 @@ pub fn bound(expanded: &Expanded, toolchain: &Toolchain, periods: &[Frames]) -> 
         let sizes = symbols(&elf);
         let one = |(index, &probe): (usize, &&Probe)| {
             let function = Probe::function(index);
-            let bound = program
-                .bound(&function)
-                .map_err(|error| explain(expanded, probes.iter().position(|own| own == probe), &error))?;
+            let actor = || probes.iter().position(|own| own == probe).map(|job| jobs[job].0);
+            let bound = program.bound(&function).map_err(|error| explain(expanded, actor(), &error))?;
             let code_bytes = sizes.get(&function).map_or(0, |symbol| symbol.end - symbol.start);
             Ok(Bounds { cycles: Cycles::of(bound.cycles), code_bytes, stack_bytes: bound.stack_bytes.into() })
         };
@@ -58,6 +63,9 @@ pub fn bound(expanded: &Expanded, toolchain: &Toolchain, periods: &[Frames]) -> 
             known.insert(probe, bounds);
         }
     }
+    for (probe, &(actor, _)) in probes.iter().zip(jobs) {
+        explain::check_variables(expanded, actor, known[probe].stack_bytes)?;
+    }
     Ok(probes.iter().map(|probe| known[probe]).collect())
 }
 
@@ -68,28 +76,4 @@ pub fn symbols(elf: &[u8]) -> BTreeMap<String, std::ops::Range<u64>> {
         Some((symbol.name().ok()?.into(), symbol.address()..symbol.address() + symbol.size()))
     };
     file.symbols().filter_map(entry).collect()
-}
-
-/// Points at the user's own line if the fault is in their effect, and at the node that uses it.
-pub fn explain(expanded: &Expanded, actor: Option<usize>, error: &sdf_wcet::Error) -> Diagnostic {
-    let graph = &expanded.graph;
-    let own_line = error.locations.iter().find_map(|location| {
-        let file = graph
-            .catalogue
-            .user_files
-            .iter()
-            .find(|file| location.file.as_ref().is_some_and(|path| file.is_at(path)))?;
-        Some((&file.source, file.source.line(location.line? as usize)))
-    });
-    let subject = actor.map_or("the firmware".into(), |actor| format!("`{}`", expanded.network.actors[actor].name));
-    let mut diagnostic = Diagnostic::new(format!("the time that {subject} takes cannot be proved: {}", error.cause));
-    diagnostic = match (own_line, error.location()) {
-        (Some((source, span)), _) => diagnostic.at(source, &span),
-        (None, Some(location)) => diagnostic.note(format!("at {location}")),
-        (None, None) => diagnostic,
-    };
-    if let Some(node) = actor.and_then(|actor| expanded.network.actors[actor].node) {
-        diagnostic = diagnostic.at(&graph.source, &graph.nodes[node].span);
-    }
-    diagnostic.help(error.remedy())
 }

@@ -131,6 +131,15 @@ impl Graph {
         }
     }
 
+    /// For each vertex, the numbers of the edges that lead to it.
+    pub fn edges_into(&self) -> Vec<Vec<usize>> {
+        let mut into = vec![Vec::new(); self.nodes.len() + 2];
+        for (number, edge) in self.edges.iter().enumerate() {
+            into[self.index(edge.to.vertex)].push(number);
+        }
+        into
+    }
+
     pub fn rates(&self, vertex: Vertex) -> Rates {
         if let Vertex::Node(node) = vertex { self.nodes[node].rates } else { Rates { consumes: 1, produces: 1 } }
     }
@@ -153,4 +162,17 @@ pub fn beside(graph: &Path, path: &str) -> PathBuf {
     let folder = graph.parent().unwrap_or(Path::new(""));
     let literal = folder.join(path);
     if literal.exists() { literal } else { folder.join(path.replace('\\', "/")) }
+}
+
+/// Adds to an error in reading `path` what is wrong with the path itself, if that is plain.
+pub fn unreadable(error: Diagnostic, path: &str) -> Diagnostic {
+    let has_drive = matches!(path.as_bytes(), [letter, b':', b'\\' | b'/', ..] if letter.is_ascii_alphabetic());
+    if cfg!(not(windows)) && (has_drive || path.starts_with("\\\\")) {
+        let name = path.rsplit(['\\', '/']).next().unwrap_or(path);
+        return error.help(format!("this is a Windows path: copy the file beside the graph, and write \"{name}\""));
+    }
+    if path.starts_with("~/") {
+        return error.help("only a shell knows `~`: give the whole path, or one from the graph's folder");
+    }
+    error
 }

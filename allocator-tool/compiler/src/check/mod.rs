@@ -4,16 +4,20 @@ mod catalogue;
 mod graph;
 mod portability;
 mod settings;
+mod unit;
 mod value;
 mod wiring;
 
 pub use catalogue::{Catalogue, Effect};
-pub use graph::{Change, Edge, End, Graph, MAX_WIDTH, Node, Preset, Settings, Vertex, beside};
+pub use graph::{Change, Edge, End, Graph, MAX_WIDTH, Node, Preset, Settings, Vertex, beside, unreadable};
 pub use portability::writable_statics;
 pub use settings::platform_of;
+pub use unit::seconds;
 use value::ValueReader;
 pub use value::describe_kind;
 pub use wiring::warnings;
+
+use std::collections::BTreeMap;
 
 use crate::parse::{GraphFile, Literal, Name, Shape};
 use crate::support::{Result, Source, grouped};
@@ -25,18 +29,21 @@ const MAX_PRESETS: usize = 64;
 pub fn check(file: &GraphFile, catalogue: Catalogue) -> Result<Graph> {
     let source = &file.source;
     let settings = settings::read(file)?;
-    let nodes = at_most(source, file.entries("nodes")?, MAX_NODES, "nodes")?;
-    let nodes = nodes.iter().map(|(name, value)| node(source, &catalogue, name, value)).collect::<Result<_>>()?;
+    let written = at_most(source, file.entries("nodes")?, MAX_NODES, "nodes")?;
+    value::check_count(source, written)?;
+    let nodes = written.iter().map(|(name, value)| node(source, &catalogue, name, value)).collect::<Result<_>>()?;
     let mut graph =
         Graph { source: source.clone(), catalogue, settings, nodes, edges: Vec::new(), presets: Vec::new() };
     graph.edges = wiring::edges(&graph, file)?;
+    let numbers: BTreeMap<_, _> = written.iter().map(|(name, _)| name.text.as_str()).zip(0..).collect();
     for (name, core) in file.entries("pin")? {
-        let node = find_node(&graph, source, name)?;
-        let number = settings::whole(source, core, "a core's number", 0..=graph.settings.cores - 1)?;
+        let node = find_node(&numbers, source, name)?;
+        let number = settings::whole(source, core, "a core's number", "", 0..=graph.settings.cores - 1)?;
         graph.nodes[node].pin = Some((number, core.span.clone()));
     }
     for (name, changes) in at_most(source, file.entries("presets")?, MAX_PRESETS, "presets")? {
-        let changes = changes.entries(source)?.iter().map(|(target, value)| change(&graph, source, target, value));
+        let changes =
+            changes.entries(source)?.iter().map(|(target, value)| read_change(&graph, &numbers, source, target, value));
         graph.presets.push(Preset { name: name.text.clone(), changes: changes.collect::<Result<_>>()? });
     }
     Ok(graph)
@@ -44,12 +51,20 @@ pub fn check(file: &GraphFile, catalogue: Catalogue) -> Result<Graph> {
 
 /// Checks a new value for `target`, which is `node.param`. Both stand in `source`.
 pub fn change(graph: &Graph, source: &Source, target: &Name, value: &Literal) -> Result<Change> {
+    let numbers = graph.nodes.iter().map(|node| node.name.as_str()).zip(0..).collect();
+    read_change(graph, &numbers, source, target, value)
+}
+
+/// Each node's number, by its name.
+type Numbers<'a> = BTreeMap<&'a str, usize>;
+
+fn read_change(graph: &Graph, numbers: &Numbers, source: &Source, target: &Name, value: &Literal) -> Result<Change> {
     let Some((node, param)) = target.text.split_once('.') else {
         let cause = format!("`{}` does not name a parameter", target.text);
         return Err(source.error(&target.span, cause).help("write `node.parameter`, as in `drive.drive_db`"));
     };
     let part = |text: &str| Name { text: text.trim().into(), span: target.span.clone() };
-    let node = find_node(graph, source, &part(node))?;
+    let node = find_node(numbers, source, &part(node))?;
     let reader = ValueReader { source, catalogue: &graph.catalogue };
     let descriptor = &graph.nodes[node].effect.descriptor;
     let param = reader.param(descriptor, &part(param))?;
@@ -80,10 +95,10 @@ fn at_most<'a>(
     Err(source.error(&name.span, format!("a graph has at most {} {what}", grouped(most as u64))).help("remove some"))
 }
 
-fn find_node(graph: &Graph, source: &Source, name: &Name) -> Result<usize> {
-    let names = || graph.nodes.iter().map(|node| node.name.as_str());
-    names().position(|known| known == name.text).ok_or_else(|| {
-        source.error(&name.span, format!("there is no node `{}`", name.text)).suggest(&name.text, names())
+fn find_node(numbers: &Numbers, source: &Source, name: &Name) -> Result<usize> {
+    numbers.get(name.text.as_str()).copied().ok_or_else(|| {
+        let error = source.error(&name.span, format!("there is no node `{}`", name.text));
+        error.suggest(&name.text, numbers.keys().copied())
     })
 }
 
@@ -96,7 +111,11 @@ fn node(source: &Source, catalogue: &Catalogue, name: &Name, value: &Literal) ->
             .help("choose a name other than `in` and `out`, with no `.`, `->`, `[`, `]` or space at either end"));
     }
     let Shape::Record(Some(effect_name), fields) = &value.shape else {
-        return Err(value.expected(source, "an effect, as in `Gain(db: -6)`"));
+        let error = value.expected(source, "an effect, as in `Gain(db: -6)`");
+        return Err(match &value.shape {
+            Shape::Text(text) => error.corrected(source, &value.span, text),
+            _ => error,
+        });
     };
     let effect = catalogue.find(source, effect_name, false)?;
     let values = ValueReader { source, catalogue }.settings(&effect.descriptor, fields, &value.span)?;

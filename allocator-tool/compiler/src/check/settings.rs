@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use sdf_design::Platform;
+use sdf_design::{Platform, Range};
 use sdf_soc::map::Clock;
 use sdf_soc::noc::MAX_SIDE;
 
-use super::{MAX_WIDTH, Settings};
-use crate::parse::{GraphFile, Literal, Shape};
+use super::{MAX_WIDTH, Settings, unit};
+use crate::parse::{GraphFile, Literal};
 use crate::support::{Result, Source};
 
 const BOARD_CORES: usize = 4;
@@ -26,7 +26,12 @@ pub fn read(file: &GraphFile) -> Result<Settings> {
         file.field("platform").map(|name| ("platform", name.span.clone())).into_iter().collect();
     let mut count = |field: &'static str, range| {
         let literal = file.field(field).inspect(|literal| _ = spans.insert(field, literal.span.clone()));
-        literal.map(|literal| whole(source, literal, &format!("`{field}`"), range)).transpose()
+        let unit = match field {
+            "sample_rate" => "Hz",
+            "block" => "frames",
+            _ => "",
+        };
+        literal.map(|literal| whole(source, literal, &format!("`{field}`"), unit, range)).transpose()
     };
     let widest = if board { 2 } else { MAX_WIDTH };
     let inputs = count("inputs", 0..=widest)?.unwrap_or(1);
@@ -41,11 +46,12 @@ pub fn read(file: &GraphFile) -> Result<Settings> {
     }
     let max_latency_ms = match file.field("max_latency_ms") {
         None => board.then_some(BOARD_LATENCY_MS),
-        Some(&Literal { shape: Shape::Number(ms), ref span }) if ms > 0.0 => {
-            spans.insert("max_latency_ms", span.clone());
-            Some(ms)
+        Some(literal) => {
+            spans.insert("max_latency_ms", literal.span.clone());
+            let range = Range::new("ms", 0.0, f64::INFINITY, false);
+            let ms = unit::number(source, literal, "`max_latency_ms`", &range, false)?.filter(|&ms| ms > 0.0);
+            Some(ms.ok_or_else(|| literal.expected(source, "a number of milliseconds above 0"))?)
         }
-        Some(other) => return Err(other.expected(source, "a number of milliseconds above 0")),
     };
     let host_cores = || std::thread::available_parallelism().map_or(1, usize::from);
     Ok(Settings {
@@ -71,15 +77,22 @@ fn platform(source: &Source, literal: &Literal) -> Result<Platform> {
     }
 }
 
-pub fn whole(source: &Source, literal: &Literal, what: &str, range: RangeInclusive<usize>) -> Result<usize> {
+pub fn whole(
+    source: &Source,
+    literal: &Literal,
+    what: &str,
+    unit: &str,
+    range: RangeInclusive<usize>,
+) -> Result<usize> {
     let wanted = format!("a whole number from {} to {}", range.start(), range.end());
-    match literal.shape {
-        Shape::Number(number) if number.fract() == 0.0 && number >= 0.0 && range.contains(&(number as usize)) => {
+    let limits = Range::new(unit, *range.start() as f64, *range.end() as f64, false);
+    match unit::number(source, literal, what, &limits, true)? {
+        Some(number) if number.fract() == 0.0 && number >= 0.0 && range.contains(&(number as usize)) => {
             Ok(number as usize)
         }
-        Shape::Number(number) => Err(source
+        Some(number) => Err(source
             .error(&literal.span, format!("{number} is out of range for {what}"))
             .help(format!("give {wanted}"))),
-        _ => Err(literal.expected(source, &wanted)),
+        None => Err(literal.expected(source, &wanted)),
     }
 }

@@ -2,9 +2,33 @@
 
 use sdf_design::{Descriptor, Kind, Param, Range, Value, Values};
 
-use super::Catalogue;
+use super::{Catalogue, unit};
 use crate::parse::{Literal, Name, Shape};
-use crate::support::{Result, Source, Span};
+use crate::support::{Diagnostic, Result, Source, Span, grouped};
+
+/// The most entries with settings of their own, such as bands, in all of a graph's lists.
+const MAX_ENTRIES: usize = 1 << 16;
+
+/// Refuses more such entries than that. Each is filled out with its defaults, which takes a kilobyte or so.
+pub fn check_count(source: &Source, nodes: &[(Name, Literal)]) -> Result<()> {
+    let mut pending: Vec<_> = nodes.iter().map(|(_, value)| value).collect();
+    let mut entries = 0;
+    while let Some(literal) = pending.pop() {
+        match &literal.shape {
+            Shape::Record(_, fields) => pending.extend(fields.iter().map(|(_, value)| value)),
+            Shape::List(items) => {
+                entries += items.iter().filter(|item| matches!(item.shape, Shape::Record(..))).count();
+                pending.extend(items.iter().filter(|item| matches!(item.shape, Shape::Record(..) | Shape::List(_))));
+            }
+            _ => {}
+        }
+        if entries > MAX_ENTRIES {
+            let cause = format!("a graph's lists hold at most {} bands or other settings", grouped(MAX_ENTRIES as u64));
+            return Err(source.error(&literal.span, cause).help("remove some"));
+        }
+    }
+    Ok(())
+}
 
 pub struct ValueReader<'a> {
     pub source: &'a Source,
@@ -46,17 +70,14 @@ impl ValueReader<'_> {
 
     pub fn value(&self, param: &str, kind: &Kind, literal: &Literal) -> Result<Value> {
         let each = |kinds: &mut dyn Iterator<Item = &Kind>, items: &[Literal]| {
-            items.iter().zip(kinds).map(|(item, kind)| self.value(param, kind, item)).collect::<Result<_>>()
+            let mut values = Vec::with_capacity(items.len());
+            for (item, kind) in items.iter().zip(kinds) {
+                values.push(self.value(param, kind, item)?);
+            }
+            Ok::<_, Diagnostic>(values)
         };
         Ok(match (kind, &literal.shape) {
-            (Kind::Number(range) | Kind::Whole(range), &Shape::Number(number)) => {
-                let whole = number.fract() == 0.0 && (!range.power_of_two || (number as u64).is_power_of_two());
-                if !(range.min..=range.max).contains(&number) || matches!(kind, Kind::Whole(_)) && !whole {
-                    let cause = format!("{number} is out of range for `{param}`");
-                    return Err(self.source.error(&literal.span, cause).help(format!("give {}", describe_kind(kind))));
-                }
-                Value::Number(number)
-            }
+            (Kind::Number(range) | Kind::Whole(range), _) => Value::Number(self.number(param, kind, range, literal)?),
             (Kind::Flag, &Shape::Flag(flag)) => Value::Flag(flag),
             (Kind::Choice(choices), Shape::Text(text)) => self.choice(param, choices, text, &literal.span)?,
             (Kind::Choice(choices), Shape::Record(Some(name), fields)) if fields.is_empty() => {
@@ -77,10 +98,51 @@ impl ValueReader<'_> {
                 let operation = self.catalogue.find(self.source, name, true)?;
                 Value::Settings(name.text.clone(), self.settings(&operation.descriptor, fields, &literal.span)?)
             }
-            (Kind::Response | Kind::TextFile, Shape::Text(path)) => Value::Path(path.clone()),
             (Kind::Text, Shape::Text(text)) => Value::Text(text.clone()),
-            _ => return Err(literal.expected(self.source, &describe_kind(kind))),
+            (Kind::Response | Kind::TextFile, Shape::Text(_)) => Value::Path(literal.path(self.source)?.text),
+            _ => return Err(self.wrong_kind(param, kind, literal)),
         })
+    }
+
+    fn number(&self, param: &str, kind: &Kind, range: &Range, literal: &Literal) -> Result<f64> {
+        let wants_whole = matches!(kind, Kind::Whole(_));
+        let number = match literal.shape {
+            Shape::Number(number) => number,
+            _ => unit::number(self.source, literal, &format!("`{param}`"), range, wants_whole)?
+                .ok_or_else(|| self.wrong_kind(param, kind, literal))?,
+        };
+        let is_whole = number.fract() == 0.0 && (!range.power_of_two || (number as u64).is_power_of_two());
+        if !(range.min..=range.max).contains(&number) || wants_whole && !is_whole {
+            let cause = format!("{number} is out of range for `{param}`");
+            return Err(self.source.error(&literal.span, cause).help(format!("give {}", describe_kind(kind))));
+        }
+        Ok(number)
+    }
+
+    /// Says what `kind` takes, and shows the value so written where its meaning is plain.
+    fn wrong_kind(&self, param: &str, kind: &Kind, literal: &Literal) -> Diagnostic {
+        let (source, span) = (self.source, &literal.span);
+        let typed = source.text[span.clone()].trim_matches('"');
+        let error = literal.expected(source, &describe_kind(kind));
+        match (kind, &literal.shape) {
+            (Kind::Flag, _) => match typed.to_lowercase().as_str() {
+                "true" | "yes" | "on" | "1" => error.corrected(source, span, "true"),
+                "false" | "no" | "off" | "0" => error.corrected(source, span, "false"),
+                _ => error,
+            },
+            (Kind::Number(_) | Kind::Whole(_), Shape::Text(_)) => {
+                let bare = Literal::parse(&Source::new("", typed)).map(|bare| bare.shape);
+                let is_number = matches!(bare, Ok(Shape::Number(_) | Shape::Quantity(..)));
+                if is_number { error.corrected(source, span, typed) } else { error }
+            }
+            (Kind::Pair(_), Shape::List(items)) => source
+                .error(span, format!("this has {} values, and a pair has two", items.len()))
+                .help(format!("write {}, with a point for decimals, like `0.5`", describe_kind(kind))),
+            (Kind::List(item), _) if self.value(param, item, literal).is_ok() => {
+                literal.not_a_list(source, &describe_kind(kind))
+            }
+            _ => error,
+        }
     }
 
     fn choice(&self, param: &str, choices: &[String], name: &str, span: &Span) -> Result<Value> {

@@ -3,10 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Edge, End, Graph, MAX_WIDTH, Vertex};
-use crate::parse::{GraphFile, Stop};
-use crate::support::{Diagnostic, Result, Source, grouped};
-
-const MAX_EDGES: usize = 20_000;
+use crate::parse::{GraphFile, MAX_EDGES, Stop};
+use crate::support::{Diagnostic, Result, Source, count, grouped};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
@@ -37,10 +35,16 @@ pub fn edges(graph: &Graph, file: &GraphFile) -> Result<Vec<Edge>> {
 pub fn warnings(graph: &Graph) -> impl Iterator<Item = Diagnostic> {
     let mut seen = BTreeSet::new();
     let key = |edge: &Edge| ([edge.from, edge.to].map(|end| (end.vertex, end.port, end.channel)), edge.tokens);
-    graph.edges.iter().filter(move |edge| !seen.insert(key(edge))).map(|edge| {
+    let mut repeats = graph.edges.iter().filter(|edge| !seen.insert(key(edge)));
+    let warning = repeats.next().map(|edge| {
         let warning = graph.source.error(&edge.span, "this edge is given twice, so its signal is added twice");
-        warning.help("start the second chain where it leaves the first")
-    })
+        let warning = warning.help("start the second chain where it leaves the first");
+        match repeats.count() {
+            0 => warning,
+            more => warning.note(format!("{} repeated too", count(more as u64, "later edge"))),
+        }
+    });
+    warning.into_iter()
 }
 
 /// Resolves one side of a stop. In mid-chain, a port's name need exist on one side only.

@@ -4,7 +4,7 @@ use num_integer::Integer;
 use sdf_design::Platform;
 use sdf_scheduler::{Problem, Schedule};
 
-use super::{capacity, correct};
+use super::{capacity, correct, screen};
 use crate::allocate::{Costs, allocate_on_best_grid};
 use crate::bound::{self, bound};
 use crate::check::writable_statics;
@@ -39,6 +39,10 @@ pub fn build(expanded: &Expanded, observer: &dyn Observer) -> Result<Build> {
         let error = expanded.graph.error_at_setting("platform", None, "a host graph has no firmware");
         return Err(error.help("play it with `sdf-alloc run`, or remove `platform` to build it for the board"));
     }
+    // Advice on a smaller size takes trial builds.
+    if expanded.designs.iter().all(|design| design.expansion.size.is_none()) {
+        screen::at_sight(expanded)?;
+    }
     let toolchain = Toolchain::new(Target::Core, observer)?;
     match attempt(expanded, &toolchain, observer) {
         Ok(build) => {
@@ -63,7 +67,9 @@ fn warn_of_statics(expanded: &Expanded, build: &Build, observer: &dyn Observer) 
 }
 
 pub(super) fn attempt(expanded: &Expanded, toolchain: &Toolchain, observer: &dyn Observer) -> Result<Build, Failure> {
+    screen::at_sight(expanded).map_err(Failure::TooBig)?;
     let expanded = &*bound::trust_whole_writers(expanded, toolchain);
+    screen::by_sampling(expanded, toolchain, observer).map_err(Failure::TooBig)?;
     let (mut problem, mut allocated) = first_plan(expanded, toolchain, observer)?;
     let mut violations = Vec::new();
     for round in 0..MAX_ROUNDS {

@@ -25,7 +25,8 @@ pub fn load(path: &Path, input_rate: Option<u32>, observer: &dyn Observer) -> Re
 pub fn read_graph(path: &Path, observer: &dyn Observer) -> Result<Graph> {
     let file = parse::parse(Source::new(path, &sdf_files::read_text_up_to(path, MAX_GRAPH_BYTES)?))?;
     let read = |name: &parse::Name| {
-        Source::read(&beside(path, &name.text)).map_err(|error| error.at(&file.source, &name.span))
+        let contents = Source::read(&beside(path, &name.text));
+        contents.map_err(|error| check::unreadable(error, &name.text).at(&file.source, &name.span))
     };
     let sources = file.effect_files.iter().map(read).collect::<Result<_>>()?;
     let catalogue = Catalogue::with_user_files(UserFile::scan_all(sources)?, check::platform_of(&file)?, observer)?;
@@ -39,12 +40,18 @@ pub fn expand_graph(graph: Graph, input_rate: Option<u32>, observer: &dyn Observ
     let balance = balance::balance(&graph)?;
     let sample_rate = graph.settings.sample_rate.or(input_rate).unwrap_or(DEFAULT_SAMPLE_RATE);
     let mut read_already: BTreeMap<(PathBuf, u64), Value> = BTreeMap::new();
+    let mut uses_left: BTreeMap<PathBuf, usize> = BTreeMap::new();
+    graph.files().into_iter().for_each(|path| *uses_left.entry(path).or_default() += 1);
     let expanded = expand(graph, balance, sample_rate, &mut |kind, path, rate| {
         let key = (path.to_owned(), if *kind == Kind::Response { rate.to_bits() } else { 0 });
-        if !read_already.contains_key(&key) {
-            read_already.insert(key.clone(), read_parameter(kind, path, rate, observer)?);
+        let contents = read_already.remove(&key).map_or_else(|| read_parameter(kind, path, rate, observer), Ok)?;
+        // A response may be very large, so no copy is kept once the last node that names it has it.
+        let left = uses_left.entry(path.to_owned()).or_insert(usize::MAX);
+        *left = left.saturating_sub(1);
+        if *left > 0 {
+            read_already.insert(key, contents.clone());
         }
-        Ok(read_already[&key].clone())
+        Ok(contents)
     })?;
     expanded.warnings().for_each(|warning| observer.warn(&warning));
     Ok(expanded)

@@ -5,6 +5,7 @@ mod capacity;
 mod correct;
 mod load;
 mod output;
+mod screen;
 
 pub use build::build;
 pub use load::{expand_graph, load, read_graph, read_parameter};

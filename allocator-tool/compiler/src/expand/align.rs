@@ -72,14 +72,22 @@ pub fn align(
     let mut late: Vec<Option<u64>> = vec![None; delays.len()];
     let mut rank = vec![0; delays.len()];
     let mut placed = 0;
-    for component in tarjan_scc(&links).into_iter().rev() {
+    let components = tarjan_scc(&links);
+    let mut home = vec![0; delays.len()];
+    for (number, component) in components.iter().enumerate() {
+        component.iter().for_each(|&vertex| home[graph.index(vertex)] = number);
+    }
+    let mut turn = vec![0; delays.len()];
+    order.iter().enumerate().for_each(|(place, &vertex)| turn[graph.index(vertex)] = place);
+    for (number, component) in components.iter().enumerate().rev() {
         let sources = |vertex| links.neighbors_directed(vertex, petgraph::Incoming);
-        let inside = |vertex: Vertex| component.contains(&vertex);
+        let inside = |vertex: Vertex| home[graph.index(vertex)] == number;
         let arrival = |late: &[Option<u64>], vertex, within| {
             let from = sources(vertex).filter(|&source| inside(source) == within).map(|source| graph.index(source));
             from.filter_map(|source| Some(late[source]? + delays[source].frames)).max().unwrap_or(0)
         };
-        let entry = order.iter().find(|&&vertex| inside(vertex) && sources(vertex).any(|source| !inside(source)));
+        let entries = component.iter().filter(|&&vertex| sources(vertex).any(|source| !inside(source)));
+        let entry = entries.min_by_key(|&&vertex| turn[graph.index(vertex)]);
         let within = NodeFiltered::from_fn(&links, inside);
         let walk: Vec<_> = DfsPostOrder::new(&within, *entry.unwrap_or(&component[0])).iter(&within).collect();
         let (mut shift, mut grain) = (0, 1);
@@ -90,7 +98,7 @@ pub fn align(
             grain = grain.lcm(&delays[index].grain);
             (late[index], rank[index], placed) = (Some(time), placed, placed + 1);
         }
-        for &vertex in &component {
+        for &vertex in component {
             late[graph.index(vertex)] = late[graph.index(vertex)].map(|time| time + shift.next_multiple_of(grain));
         }
     }

@@ -19,10 +19,15 @@ const TICK: u64 = TICK_FRAMES as u64;
 pub fn add_glides(graph: &Graph, designs: &[NodeDesign], alignment: &Alignment, network: &mut Network) {
     let mut added = vec![listener(graph, designs)];
     let mut first_word = 0;
-    for (node, design) in designs.iter().enumerate() {
+    let mut parts_of: Vec<Vec<&mut Actor>> = designs.iter().map(|_| Vec::new()).collect();
+    for actor in &mut network.actors {
+        if let Some(node) = actor.node {
+            parts_of[node].push(actor);
+        }
+    }
+    for (node, (design, parts)) in designs.iter().zip(parts_of).enumerate() {
         let mut done = 0;
-        let parts = network.actors.iter_mut().filter(|actor| actor.node == Some(node));
-        for (index, actor) in parts.enumerate() {
+        for (index, actor) in parts.into_iter().enumerate() {
             // The last part of a split node works on sound that the node has already delayed.
             let (before, after) = alignment.lateness[node];
             let late = if index > 0 && index + 1 == design.expansion.parts.len() { after } else { before };

@@ -8,10 +8,11 @@ use sdf_design::Value;
 use sdf_design::expansion::{Expansion, Request};
 use sdf_design::network::Actor;
 
-use super::ReadFile;
 use super::files::design_reading;
+use super::room::{Tally, value_bytes};
+use super::{ReadFile, presets};
 use crate::balance::Balance;
-use crate::check::{Change, End, Graph, Vertex, beside};
+use crate::check::{Change, End, Graph, Vertex, beside, unreadable};
 use crate::support::Result;
 
 /// A node's design, with what is needed to design it again for other values.
@@ -28,10 +29,13 @@ pub struct NodeDesign {
 impl NodeDesign {
     /// The node's live words once `changes` to it are made, in order, as commands carry them.
     pub fn live_words(&self, graph: &Graph, node: usize, changes: &[Change]) -> Result<Vec<i32>> {
+        if changes.iter().all(|change| change.node != node) {
+            return Ok(words(&self.expansion));
+        }
         Ok(words(&self.changed(graph, node, changes)?))
     }
 
-    fn changed(&self, graph: &Graph, node: usize, changes: &[Change]) -> Result<Expansion> {
+    pub(super) fn changed(&self, graph: &Graph, node: usize, changes: &[Change]) -> Result<Expansion> {
         let mine = || changes.iter().filter(|change| change.node == node);
         let Some(last) = mine().next_back() else { return Ok(self.expansion.clone()) };
         let mut request = self.request.clone();
@@ -54,7 +58,7 @@ impl NodeDesign {
     }
 }
 
-fn words(expansion: &Expansion) -> Vec<i32> {
+pub(super) fn words(expansion: &Expansion) -> Vec<i32> {
     expansion.parts.iter().flat_map(Actor::live_words).collect()
 }
 
@@ -72,9 +76,11 @@ pub fn design_all(
     sample_rate: u32,
     read: &mut ReadFile,
 ) -> Result<Vec<NodeDesign>> {
+    let changes = presets::changes_by_node(graph);
+    let mut tally = Tally::default();
     let mut designs = Vec::new();
-    for node in 0..graph.nodes.len() {
-        let request = request(graph, balance, node, sample_rate, read)?;
+    for (node, changes) in changes.iter().enumerate() {
+        let request = request(graph, balance, node, sample_rate, changes, &tally, read)?;
         designs.push(NodeDesign {
             request,
             expansion: Expansion::default(),
@@ -83,27 +89,27 @@ pub fn design_all(
         });
     }
     // Widths only grow as they go round a loop, and are limited, so this ends.
+    let edges_into = graph.edges_into();
     let mut settled = false;
     while !std::mem::replace(&mut settled, true) {
         for &vertex in order {
             let Vertex::Node(node) = vertex else { continue };
-            let mut widths = input_widths(graph, &designs, vertex, graph.nodes[node].effect.descriptor.inputs.len());
+            let mut widths = input_widths(graph, &designs, node, &edges_into[node]);
             let design = &mut designs[node];
             widths.iter_mut().zip(&design.request.widths).for_each(|(new, &old)| *new = old.max(*new));
             if design.expansion.parts.is_empty() || widths != design.request.widths {
                 design.request.widths = widths;
-                design.expansion = design_reading(graph, node, &mut design.request, &mut design.further_files, read)?;
+                tally.before_design(graph, node, &design.request)?;
+                let expansion = design_reading(graph, node, &mut design.request, &mut design.further_files, read)?;
+                tally.after_design(graph, node, &design.expansion, &expansion)?;
+                design.expansion = expansion;
                 settled = false;
             }
         }
     }
     for (node, design) in designs.iter_mut().enumerate() {
-        design.presets.push(words(&design.expansion));
-        for preset in &graph.presets {
-            let changed = design.changed(graph, node, &preset.changes)?;
-            design.expansion.tail_seconds = design.expansion.tail_seconds.max(changed.tail_seconds);
-            design.presets.push(words(&changed));
-        }
+        presets::add(graph, node, design, &changes[node])?;
+        tally.after_presets(graph, node, &design.presets)?;
     }
     // Last, so that a design which counts its calls still gives what it would have.
     for (node, design) in designs.iter_mut().enumerate() {
@@ -134,9 +140,9 @@ pub fn output_width(graph: &Graph, designs: &[NodeDesign], end: &End) -> usize {
     }
 }
 
-fn input_widths(graph: &Graph, designs: &[NodeDesign], vertex: Vertex, ports: usize) -> Vec<usize> {
-    let mut widths = vec![1; ports];
-    for edge in graph.edges.iter().filter(|edge| edge.to.vertex == vertex) {
+fn input_widths(graph: &Graph, designs: &[NodeDesign], node: usize, edges: &[usize]) -> Vec<usize> {
+    let mut widths = vec![1; graph.nodes[node].effect.descriptor.inputs.len()];
+    for edge in edges.iter().map(|&edge| &graph.edges[edge]) {
         let width = match (edge.from.channel, edge.to.channel) {
             (_, Some(channel)) => channel + 1,
             (Some(_), None) => 1,
@@ -147,21 +153,33 @@ fn input_widths(graph: &Graph, designs: &[NodeDesign], vertex: Vertex, ports: us
     widths
 }
 
-fn request(graph: &Graph, balance: &Balance, index: usize, sample_rate: u32, read: &mut ReadFile) -> Result<Request> {
+fn request(
+    graph: &Graph,
+    balance: &Balance,
+    index: usize,
+    sample_rate: u32,
+    presets: &[Vec<Change>],
+    tally: &Tally,
+    read: &mut ReadFile,
+) -> Result<Request> {
     let node = &graph.nodes[index];
     let descriptor = &node.effect.descriptor;
     let (input_rate, output_rate) = balance.rates(graph, Vertex::Node(index));
     let rate = if descriptor.inputs.is_empty() { output_rate } else { input_rate };
     let sample_rate = f64::from(sample_rate) * rate.to_f64().unwrap_or(1.0);
+    tally.reserve(graph, index, node.values.values().map(value_bytes).sum())?;
     let mut values = node.values.clone();
     for param in &descriptor.params {
         if let Some(Value::Path(path)) = node.values.get(&param.name) {
             let span = node.value_spans.get(&param.name).unwrap_or(&node.span);
             let contents = read(&param.kind, &beside(&graph.source.path, path), sample_rate);
-            values.insert(param.name.clone(), contents.map_err(|error| error.at(&graph.source, span))?);
+            let contents = contents.map_err(|error| unreadable(error, path).at(&graph.source, span))?;
+            // The next node may ask for a copy of the same.
+            tally.reserve(graph, index, value_bytes(&contents))?;
+            values.insert(param.name.clone(), contents);
         }
     }
-    let changes = graph.presets.iter().flat_map(|preset| &preset.changes).filter(|change| change.node == index);
+    let changes = presets.iter().flatten();
     let mut largest = BTreeMap::new();
     for (param, value) in node.values.iter().chain(changes.map(|change| (&change.param, &change.value))) {
         if let Value::Number(number) = *value {

@@ -23,9 +23,23 @@ pub fn fingerprint(graph: &Graph, designs: &[NodeDesign]) -> u32 {
         (&preset.name, changes)
     });
     let all = (Vec::from_iter(nodes), Vec::from_iter(edges), Vec::from_iter(presets));
-    // FNV-1a: the standard library's hasher may change between compilers.
-    let bytes = serde_json::to_vec(&all).expect("every map here has text for keys");
-    bytes.iter().fold(0x811c_9dc5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+    let mut hash = Fnv(0x811c_9dc5);
+    serde_json::to_writer(&mut hash, &all).expect("every map here has text for keys");
+    hash.0
+}
+
+/// FNV-1a: the standard library's hasher may change between compilers.
+struct Fnv(u32);
+
+impl std::io::Write for Fnv {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
 }
 
 /// A node's live words in each preset. A floating-point kernel's numbers are rounded first, because their last bits depend

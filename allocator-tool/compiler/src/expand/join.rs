@@ -1,5 +1,8 @@
 //! Wires the nodes' parts together, so that each input names the very outputs that it adds up.
 
+use std::cell::Cell;
+use std::collections::BTreeSet;
+
 use num_rational::Ratio;
 use sdf_dataflow::Channel;
 use sdf_design::expansion::NODE_INPUT;
@@ -7,7 +10,8 @@ use sdf_design::network::{Actor, Code, Input, Network, Output, Tap};
 
 use super::NodeDesign;
 use super::align::Alignment;
-use crate::balance::Balance;
+use super::room::{MAX_READS, too_many_reads};
+use crate::balance::{Balance, give_frames};
 use crate::check::{Edge, Graph, Vertex};
 use crate::support::{Diagnostic, Result};
 
@@ -20,6 +24,9 @@ struct Joiner<'a> {
     alignment: &'a Alignment,
     /// The first actor of each vertex.
     first: Vec<usize>,
+    edges_into: Vec<Vec<usize>>,
+    /// How many signals the parts so far add up.
+    reads: Cell<usize>,
 }
 
 pub fn join(
@@ -32,7 +39,8 @@ pub fn join(
 ) -> Result<Network> {
     let reads_input = graph.edges.iter().any(|edge| edge.from.vertex == Vertex::In);
     let order: Vec<_> = order.iter().copied().filter(|&vertex| vertex != Vertex::In || reads_input).collect();
-    let mut joiner = Joiner { graph, designs, alignment, first: vec![0; graph.nodes.len() + 2] };
+    let first = vec![0; graph.nodes.len() + 2];
+    let mut joiner = Joiner { graph, designs, alignment, first, edges_into: graph.edges_into(), reads: Cell::new(0) };
     order.iter().fold(0, |next, &vertex| {
         joiner.first[graph.index(vertex)] = next;
         next + designs.get(graph.index(vertex)).map_or(1, |design| design.expansion.parts.len())
@@ -51,7 +59,9 @@ pub fn join(
             }
         }
     }
-    if alignment.tail_seconds.is_infinite() {
+    // Where every part keeps its node's pace, balancing has already shown that the loops run.
+    let has_own_pace = designs.iter().flat_map(|design| &design.expansion.parts).any(|part| part.period != 1.into());
+    if alignment.tail_seconds.is_infinite() && has_own_pace {
         check_loops(graph, &actors)?;
     }
     Ok(Network {
@@ -73,6 +83,12 @@ impl Joiner<'_> {
             NODE_INPUT => delayed(&ports[tap.port][tap.channel], tap.delay),
             part => vec![Tap { actor: self.first[node] + part, ..*tap }],
         };
+        let reads = |tap: &Tap| if tap.actor == NODE_INPUT { ports[tap.port][tap.channel].len() } else { 1 };
+        self.reads
+            .set(self.reads.get() + design.expansion.parts.iter().flat_map(Actor::taps).map(reads).sum::<usize>());
+        if self.reads.get() > MAX_READS {
+            return Err(too_many_reads(self.graph, Some(node)));
+        }
         let mut parts = design.expansion.parts.clone();
         for (index, part) in parts.iter_mut().enumerate() {
             part.name = match part.name.as_str() {
@@ -83,6 +99,7 @@ impl Joiner<'_> {
             (part.node, part.period) = (Some(node), part.period * period);
             for taps in part.inputs.iter_mut().flat_map(|input| &mut input.channels) {
                 *taps = taps.iter().flat_map(resolve).collect();
+                taps.shrink_to_fit();
             }
         }
         Ok(parts)
@@ -91,8 +108,10 @@ impl Joiner<'_> {
     /// The sum of all edges into a port of `width` channels.
     fn arriving(&self, vertex: Vertex, port: usize, width: usize) -> Result<Channels> {
         let mut channels = vec![Vec::new(); width];
-        let edges = self.graph.edges.iter().zip(&self.alignment.padding);
-        for (edge, padding) in edges.filter(|(edge, _)| edge.to.vertex == vertex && edge.to.port == port) {
+        let mut reads = self.reads.get();
+        let numbers = self.edges_into[self.graph.index(vertex)].iter();
+        let edges = numbers.map(|&number| (&self.graph.edges[number], self.alignment.padding[number]));
+        for (edge, padding) in edges.filter(|(edge, _)| edge.to.port == port) {
             let leaving = self.leaving(edge)?;
             let targets = match edge.to.channel {
                 None => &mut channels[..],
@@ -104,6 +123,13 @@ impl Joiner<'_> {
                 return Err(self.mismatch(edge, leaving.len(), targets.len()));
             }
             for (target, taps) in targets.iter_mut().zip(leaving.iter().cycle()) {
+                reads += taps.len();
+                if reads > MAX_READS {
+                    return Err(too_many_reads(
+                        self.graph,
+                        if let Vertex::Node(node) = vertex { Some(node) } else { None },
+                    ));
+                }
                 target.extend(delayed(taps, edge.tokens + padding));
             }
         }
@@ -159,20 +185,29 @@ fn check_loops(graph: &Graph, actors: &[Actor]) -> Result<()> {
     actors.iter().for_each(|actor| _ = dataflow.add_actor(&actor.name, None));
     let mut readers = Vec::new();
     for (to, actor) in actors.iter().enumerate() {
-        for (input, tap) in
-            actor.inputs.iter().flat_map(|input| input.channels.iter().flatten().map(move |tap| (input, tap)))
-        {
-            let (produce, consume) = (actors[tap.actor].outputs[tap.port].frames as u64, input.frames as u64);
-            dataflow.add_channel(Channel { from: tap.actor, to, produce, consume, tokens: tap.delay as u64 });
+        let mut channels = BTreeSet::new();
+        for input in &actor.inputs {
+            channels.extend(input.channels.iter().flatten().map(|tap| (tap.actor, tap.port, input.frames, tap.delay)));
+        }
+        for (from, port, consume, tokens) in channels {
+            let produce = actors[from].outputs[port].frames as u64;
+            dataflow.add_channel(Channel { from, to, produce, consume: consume as u64, tokens: tokens as u64 });
             readers.push(actor.node);
         }
     }
-    dataflow.liveness().map(drop).map_err(|error| {
+    dataflow.liveness().map_err(|error| {
         let explanation = error.explain(&dataflow);
         let node = explanation.channel.and_then(|channel| readers[channel]);
-        graph
-            .error_at_setting("", node, explanation.message)
-            .note("an effect in this loop works on blocks of frames")
-            .help(explanation.help)
+        let note = "an effect in this loop works on blocks of frames";
+        let refusal = graph.error_at_setting("", node, explanation.message).note(note);
+        let sdf_dataflow::Error::Deadlock(deadlock) = &error else { return refusal.help(explanation.help) };
+        // A block's worth on the edge that closes the loop frees it.
+        let nodes: BTreeSet<_> = deadlock.channels.iter().filter_map(|&channel| readers[channel]).collect();
+        let is_in_loop = |vertex| matches!(vertex, Vertex::Node(node) if nodes.contains(&node));
+        let edges = graph.edges.iter().filter(|edge| is_in_loop(edge.from.vertex) && is_in_loop(edge.to.vertex));
+        let Some(edge) = edges.max_by_key(|edge| edge.tokens) else { return refusal.help(explanation.help) };
+        let has = dataflow.channels()[deadlock.channel].tokens;
+        let tokens = edge.tokens as u64 + deadlock.tokens_needed - has;
+        give_frames(refusal.at(&graph.source, &edge.span).note(explanation.help), graph, edge, tokens)
     })
 }

@@ -7,6 +7,8 @@ mod files;
 mod identity;
 mod join;
 mod live_params;
+mod presets;
+mod room;
 
 use std::path::{Path, PathBuf};
 
@@ -19,7 +21,7 @@ pub use live_params::LiveParams;
 
 use crate::balance::Balance;
 use crate::check::Graph;
-use crate::support::{Diagnostic, Result};
+use crate::support::{Diagnostic, Result, count};
 
 /// Reads the file of a parameter of this kind, for a node at this rate.
 pub type ReadFile<'a> = dyn FnMut(&Kind, &Path, f64) -> Result<Value> + 'a;
@@ -54,8 +56,23 @@ impl Expanded {
 
     /// What the effects warned of, and what the tool has to say of the user's own.
     pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
-        let of_designs = self.designs.iter().enumerate().flat_map(move |(node, design)| {
-            design.expansion.warnings.iter().map(move |warning| self.graph.error_at_node(node, "", warning))
+        // Many nodes may have the same to say, and then the first speaks for all.
+        let mut distinct: Vec<(&String, usize, u64)> = Vec::new();
+        for (node, design) in self.designs.iter().enumerate() {
+            for warning in &design.expansion.warnings {
+                match distinct.iter_mut().find(|(known, ..)| *known == warning) {
+                    Some((.., others)) => *others += 1,
+                    None => distinct.push((warning, node, 0)),
+                }
+            }
+        }
+        let of_designs = distinct.into_iter().map(|(warning, node, others)| {
+            let warning = self.graph.error_at_node(node, "", warning);
+            if others == 0 {
+                warning
+            } else {
+                warning.note(format!("the same holds for {}", count(others, "later node")))
+            }
         });
         self.graph.catalogue.warnings.iter().cloned().chain(of_designs)
     }

@@ -6,10 +6,14 @@ use std::fmt;
 use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use crate::support::{Diagnostic, Result, Source, Span};
+use super::{mistake, token};
+use crate::support::{Diagnostic, Result, Source, Span, grouped};
 
 /// How deep brackets may nest. A band of an `Eq` is at depth 5.
 const MAX_DEPTH: usize = 16;
+/// The most values in a file, and the most pairs of brackets. Each takes many times its own bytes in memory.
+const MAX_VALUES: usize = 1 << 22;
+const MAX_BRACKETS: usize = 1 << 20;
 
 /// A name or a string, and where it stands.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +32,8 @@ pub struct Literal {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     Number(f64),
+    /// A number and the unit that follows it.
+    Quantity(f64, Box<str>),
     Flag(bool),
     Text(String),
     /// `[a, b]` or `(a, b)`.
@@ -35,14 +41,22 @@ pub enum Shape {
     /// `{"a": b}`.
     Map(Vec<(Name, Literal)>),
     /// `Name(a: b)`, where the name or the brackets may be missing.
-    Record(Option<Name>, Vec<(Name, Literal)>),
+    Record(Option<Box<Name>>, Vec<(Name, Literal)>),
 }
 
 impl Literal {
     /// Reads the whole of `source` as one value.
     pub fn parse(source: &Source) -> Result<Literal> {
-        let reader = Reader { source };
-        reader.literal(reader.read(&source.text, |ron| <&RawValue>::deserialize(ron))?, 0)
+        Literal::parse_from(source, 0)
+    }
+
+    /// Reads `source` from `start` on as one value.
+    pub fn parse_from(source: &Source, start: usize) -> Result<Literal> {
+        check_size(source, start)?;
+        let ron = token::respell(&source.text, start);
+        let reader = Reader { source, start, ron: &ron };
+        let whole = reader.read(&ron, |ron| <&RawValue>::deserialize(ron)).map_err(|error| reader.explain(error))?;
+        reader.literal(whole, 0)
     }
 
     pub fn is_none(&self) -> bool {
@@ -51,7 +65,7 @@ impl Literal {
 
     pub fn expected(&self, source: &Source, what: &str) -> Diagnostic {
         let found = match self.shape {
-            Shape::Number(_) => "a number",
+            Shape::Number(_) | Shape::Quantity(..) => "a number",
             Shape::Flag(_) => "a truth value",
             Shape::Text(_) => "text in quotes",
             Shape::List(_) => "a list",
@@ -65,12 +79,42 @@ impl Literal {
     pub fn string(&self, source: &Source) -> Result<Name> {
         match &self.shape {
             Shape::Text(text) => Ok(Name { text: text.clone(), span: self.span.clone() }),
+            Shape::Record(Some(name), fields) if fields.is_empty() => {
+                let error = self.expected(source, "text in double quotes");
+                Err(error.corrected(source, &self.span, &format!("\"{}\"", name.text)))
+            }
             _ => Err(self.expected(source, "text in double quotes")),
         }
     }
 
+    /// Text that names a file. In `"irs\new\table.wav"` the backslashes part folders, though they could be escapes.
+    /// They are escapes only if each is doubled, or if a file of that name exists.
+    pub fn path(&self, source: &Source) -> Result<Name> {
+        let name = self.string(source)?;
+        let typed = source.text[self.span.clone()].strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+        let has_lone_backslash = |typed: &&str| typed.replace("\\\\", "").contains('\\');
+        let exists = || source.path.with_file_name("").join(&name.text).exists();
+        Ok(match typed.filter(has_lone_backslash) {
+            Some(typed) if !exists() => Name { text: typed.into(), ..name },
+            _ => name,
+        })
+    }
+
+    /// The error for a value that should be a list of such values.
+    pub fn not_a_list(&self, source: &Source, what: &str) -> Diagnostic {
+        let error = self.expected(source, what);
+        match self.shape {
+            Shape::Map(_) => error,
+            _ => error.corrected(source, &self.span, &format!("[{}]", &source.text[self.span.clone()])),
+        }
+    }
+
     pub fn items(&self, source: &Source) -> Result<&[Literal]> {
-        if let Shape::List(items) = &self.shape { Ok(items) } else { Err(self.expected(source, "a list, as `[a, b]`")) }
+        if let Shape::List(items) = &self.shape {
+            Ok(items)
+        } else {
+            Err(self.not_a_list(source, "a list, as `[a, b]`"))
+        }
     }
 
     pub fn entries(&self, source: &Source) -> Result<&[(Name, Literal)]> {
@@ -81,37 +125,85 @@ impl Literal {
     }
 }
 
+fn check_size(source: &Source, start: usize) -> Result<()> {
+    let (mut values, mut brackets) = (0, 0);
+    for token in token::tokens(&source.text, start) {
+        match token.kind {
+            token::Kind::Number | token::Kind::Word | token::Kind::Text => values += 1,
+            token::Kind::Open(_) => brackets += 1,
+            _ => {}
+        }
+        if values > MAX_VALUES || brackets > MAX_BRACKETS {
+            let [values, brackets] = [MAX_VALUES, MAX_BRACKETS].map(|most| grouped(most as u64));
+            let cause = format!("a graph has at most {values} numbers and names, and {brackets} pairs of brackets");
+            return Err(source.error(&token.span, cause).help("keep long lists of taps in files of their own"));
+        }
+    }
+    Ok(())
+}
+
+/// What `ron` refused, and at which offset.
+struct Refusal {
+    error: ron::Error,
+    at: usize,
+}
+
 /// Has `ron` split each value into the raw texts of its children, whose addresses give their spans.
 struct Reader<'a> {
     source: &'a Source,
+    start: usize,
+    /// The source, respelt.
+    ron: &'a str,
 }
 
 impl<'a> Reader<'a> {
     fn literal(&self, raw: &'a RawValue, depth: usize) -> Result<Literal> {
-        let text = raw.trim().get_ron();
-        let span = self.span(text);
+        // Comments are blanked already.
+        let text = raw.get_ron().trim();
+        let mut span = self.span(text);
         if depth > MAX_DEPTH {
-            return Err(self
-                .source
-                .error(&span, format!("brackets nest more than {MAX_DEPTH} deep"))
-                .help("remove some"));
+            return Err(self.too_deep(&span));
         }
+        let explain = |refusal| self.explain(refusal);
         let shape = match text.chars().next() {
-            Some('[') => Shape::List(self.children(self.read(text, |ron| ron.deserialize_seq(Items))?, depth)?),
+            Some('[') => {
+                let items = self.read(text, |ron| ron.deserialize_seq(Items)).map_err(explain)?;
+                Shape::List(self.children(items, depth)?)
+            }
             Some('{') => {
-                let entries = self.read(text, |ron| ron.deserialize_map(Entries::<&RawValue>::default()))?;
-                let entries = entries.into_iter().map(|(key, value)| Ok((self.key(key, depth)?, value)));
+                let entries = self.read(text, |ron| ron.deserialize_map(Entries::<&RawValue>::default()));
+                let entries = entries.map_err(explain)?.into_iter();
+                let entries = entries.map(|(key, value)| Ok((self.key(key, depth)?, value)));
                 Shape::Map(self.named(entries.collect::<Result<_>>()?, depth)?)
             }
-            _ if text.ends_with(['"', '#']) => Shape::Text(self.read(text, |ron| String::deserialize(ron))?),
+            _ if text.ends_with(['"', '#']) => {
+                self.read(text, |ron| String::deserialize(ron)).map_err(explain)?;
+                let typed = &self.source.text[span.clone()];
+                Shape::Text(ron::from_str(typed).unwrap_or_else(|_| typed[1..typed.len() - 1].into()))
+            }
             _ if text == "true" || text == "false" => Shape::Flag(text == "true"),
             Some(first) if first == '(' || first == '_' || first.is_alphabetic() => self.record(text, depth)?,
-            _ => Shape::Number(self.number(text)?),
+            _ => {
+                let number = self.number(text).map_err(explain)?;
+                match token::unit_of(&self.source.text[span.start..]) {
+                    Some((unit, length)) => {
+                        span.end = span.start + length;
+                        Shape::Quantity(number, unit.into())
+                    }
+                    None => Shape::Number(number),
+                }
+            }
         };
         Ok(Literal { shape, span })
     }
 
-    fn number(&self, text: &'a str) -> Result<f64> {
+    fn number(&self, text: &'a str) -> Result<f64, Refusal> {
+        // Most numbers are plain, and a list may hold millions.
+        if let Ok(number) = text.parse::<f64>()
+            && number.is_finite()
+        {
+            return Ok(number);
+        }
         // Only an integer can be hexadecimal, or have a suffix.
         let integer = |_| self.read(text, |ron| i64::deserialize(ron)).map(|whole| whole as f64);
         self.read(text, |ron| f64::deserialize(ron)).or_else(integer)
@@ -119,7 +211,7 @@ impl<'a> Reader<'a> {
 
     fn record(&self, text: &'a str, depth: usize) -> Result<Shape> {
         let (name, rest) = text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()));
-        let name = (!name.is_empty()).then(|| self.name(name));
+        let name = (!name.is_empty()).then(|| Box::new(self.name(name)));
         if rest.is_empty() {
             return Ok(Shape::Record(name, Vec::new()));
         }
@@ -131,8 +223,8 @@ impl<'a> Reader<'a> {
             }
             Err(error) => error,
         };
-        let mut items =
-            self.children(self.read(rest, |ron| ron.deserialize_tuple(0, Items)).map_err(|_| not_fields)?, depth)?;
+        let items = self.read(rest, |ron| ron.deserialize_tuple(0, Items)).map_err(|_| self.explain(not_fields))?;
+        let mut items = self.children(items, depth)?;
         match name {
             None => Ok(Shape::List(items)),
             Some(name) if name.text == "Some" && items.len() == 1 => Ok(items.remove(0).shape),
@@ -146,13 +238,17 @@ impl<'a> Reader<'a> {
     /// A map's key, in quotes or not.
     fn key(&self, raw: &'a RawValue, depth: usize) -> Result<Name> {
         match self.literal(raw, depth + 1)? {
-            Literal { shape: Shape::Record(Some(name), fields), .. } if fields.is_empty() => Ok(name),
+            Literal { shape: Shape::Record(Some(name), fields), .. } if fields.is_empty() => Ok(*name),
             other => other.string(self.source),
         }
     }
 
     fn children(&self, items: Vec<&'a RawValue>, depth: usize) -> Result<Vec<Literal>> {
-        items.into_iter().map(|item| self.literal(item, depth + 1)).collect()
+        let mut children = Vec::with_capacity(items.len());
+        for item in items {
+            children.push(self.literal(item, depth + 1)?);
+        }
+        Ok(children)
     }
 
     fn named(&self, entries: Vec<(Name, &'a RawValue)>, depth: usize) -> Result<Vec<(Name, Literal)>> {
@@ -168,66 +264,48 @@ impl<'a> Reader<'a> {
         Name { text: text.into(), span: self.span(text) }
     }
 
-    /// Where a slice of the source stands in it.
+    /// Where a slice of the respelt text stands in the source.
     fn span(&self, slice: &str) -> Span {
-        let start = slice.as_ptr().addr() - self.source.text.as_ptr().addr();
+        let start = slice.as_ptr().addr() - self.ron.as_ptr().addr();
         start..start + slice.len()
     }
 
-    fn read<T>(&self, text: &'a str, read: impl FnOnce(&mut ron::Deserializer<'a>) -> ron::Result<T>) -> Result<T> {
+    fn read<T>(
+        &self,
+        text: &'a str,
+        read: impl FnOnce(&mut ron::Deserializer<'a>) -> ron::Result<T>,
+    ) -> Result<T, Refusal> {
         let options = ron::Options::default().with_recursion_limit(4 * MAX_DEPTH);
+        let span = self.span(text);
         let mut ron = ron::Deserializer::from_str_with_options(text, &options)
-            .map_err(|error| self.syntax_error(text, &error.code))?;
-        read(&mut ron).and_then(|value| ron.end().map(|()| value)).map_err(|error| {
-            let rest = &text[text.len() - ron.remainder().len()..];
-            self.syntax_error(rest, &error)
+            .map_err(|error| Refusal { error: error.code, at: span.start })?;
+        let value = read(&mut ron).and_then(|value| ron.end().map(|()| value));
+        value.map_err(|error| Refusal { error, at: span.end - ron.remainder().len() })
+    }
+
+    fn too_deep(&self, span: &Span) -> Diagnostic {
+        self.source.error(span, format!("brackets nest more than {MAX_DEPTH} deep")).help("remove some")
+    }
+
+    /// Names the slip if it is a known one, and otherwise passes on what `ron` says.
+    fn explain(&self, Refusal { error, at }: Refusal) -> Diagnostic {
+        let here = token::tokens(&self.source.text, self.start).find(|token| token.span.end >= at);
+        let span = here.map_or(self.start..self.start, |token| token.span);
+        if error == ron::Error::ExceededRecursionLimit {
+            return self.too_deep(&span);
+        }
+        if self.ron.trim().is_empty() {
+            let error = self.source.error(&span, "there is nothing here");
+            return error.help("write a value, or check that this is the file you meant");
+        }
+        mistake::find(self.source, self.start).unwrap_or_else(|| {
+            let typed = &self.source.text[span.clone()];
+            if typed.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit()) {
+                let error = self.source.error(&span, format!("`{typed}` is not a number"));
+                return error.help("write one point at most, and leave thousands unmarked");
+            }
+            self.source.error(&span, error.to_string()).help("write settings as `(name: value)`, and lists as `[a, b]`")
         })
-    }
-
-    /// Explains an error that `ron` met at the start of `rest`.
-    fn syntax_error(&self, rest: &str, error: &ron::Error) -> Diagnostic {
-        use ron::Error::*;
-        let at = self.span(rest).start;
-        let next = rest.chars().next();
-        let wants_separator =
-            matches!(error, ExpectedComma | ExpectedMapEnd | ExpectedArrayEnd | ExpectedStructLikeEnd);
-        let (span, cause, remedy) = match (error, next) {
-            (ExceededRecursionLimit, _) => (at..at, format!("brackets nest more than {MAX_DEPTH} deep"), "remove some"),
-            (_, None) if self.last_token(at).is_empty() => {
-                (0..0, "there is nothing here".into(), "write a value, or check that this is the file you meant")
-            }
-            (SuggestRawIdentifier(_), _) => {
-                (at..at, "a name should stand here".into(), "write decimals with a point, like `0.5`")
-            }
-            (_, Some(next)) if next.is_control() && !next.is_whitespace() => {
-                (at..at, format!("there is a control character here, {next:?}"), "remove it, and save as plain text")
-            }
-            (_, None) => (self.last_token(at), "the text ends too soon".into(), "close every bracket and quote"),
-            (_, Some('“' | '”' | '„' | '‘' | '’' | '\'')) => {
-                (at..at, "these quotes will not do".into(), "use straight double quotes")
-            }
-            (_, Some(next)) if wants_separator && (next.is_alphanumeric() || "\"([{".contains(next)) => (
-                self.last_token(at),
-                "a comma is missing after this".into(),
-                "add the comma, or the bracket that should close here",
-            ),
-            _ => (
-                at..at,
-                error.to_string(),
-                "check the brackets, quotes and commas here; numbers are written like `0.5`",
-            ),
-        };
-        self.source.error(&span, cause).help(remedy)
-    }
-
-    /// The last character before `offset` that is neither space nor in a line comment.
-    fn last_token(&self, offset: usize) -> Span {
-        let code = |line: &'a str| {
-            let comment = line.match_indices("//").find(|(at, _)| line[..*at].matches('"').count().is_multiple_of(2));
-            comment.map_or(line, |(at, _)| &line[..at]).trim_end()
-        };
-        let line = self.source.text[..offset].lines().rev().map(code).find(|line| !line.is_empty());
-        line.map_or(0..0, |line| self.span(&line[line.char_indices().last().map_or(0, |(at, _)| at)..]))
     }
 }
 

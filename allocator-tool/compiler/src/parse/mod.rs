@@ -2,9 +2,13 @@
 
 mod connection;
 mod literal;
+mod mistake;
+mod token;
 
-pub use connection::{Chain, Stop};
+pub use connection::{Chain, MAX_EDGES, Stop};
 pub use literal::{Literal, Name, Shape};
+
+use std::collections::BTreeSet;
 
 use crate::support::{Result, Source};
 
@@ -48,9 +52,14 @@ impl GraphFile {
         self.field(name).map_or(Ok(&[]), |map| map.entries(&self.source))
     }
 
-    fn strings(&self, name: &str) -> Result<Vec<Name>> {
-        let items = self.field(name).map_or(Ok(&[][..]), |list| list.items(&self.source))?;
-        items.iter().map(|item| item.string(&self.source)).collect()
+    fn items(&self, name: &str) -> Result<&[Literal]> {
+        self.field(name).map_or(Ok(&[]), |list| list.items(&self.source))
+    }
+
+    fn read_chains(&self) -> Result<Vec<Chain>> {
+        let nodes: BTreeSet<_> = self.entries("nodes")?.iter().map(|(name, _)| name.text.as_str()).collect();
+        let chain = |item: &Literal| connection::parse(&self.source, &item.string(&self.source)?, &nodes);
+        self.items("connections")?.iter().map(chain).collect()
     }
 }
 
@@ -73,8 +82,7 @@ pub fn parse(source: Source) -> Result<GraphFile> {
         let cause = format!("a graph has no field `{}`", name.text);
         return Err(file.source.error(&name.span, cause).suggest(&name.text, FIELDS));
     }
-    file.effect_files = file.strings("effects")?;
-    file.chains =
-        file.strings("connections")?.iter().map(|text| connection::parse(&file.source, text)).collect::<Result<_>>()?;
+    file.effect_files = file.items("effects")?.iter().map(|item| item.path(&file.source)).collect::<Result<_>>()?;
+    file.chains = file.read_chains()?;
     Ok(file)
 }

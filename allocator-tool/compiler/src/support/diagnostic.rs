@@ -11,6 +11,9 @@ pub type Span = Range<usize>;
 
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
+/// The most bytes of a line that are shown.
+const LONGEST_LINE: usize = 400;
+
 /// A text that the user wrote.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -39,6 +42,27 @@ impl Source {
         let first = start + line.len() - line.trim_start().len();
         first..first + line.trim().len()
     }
+
+    /// The line on which `span` starts, which is enough to find a node that fills many. Drawing a line takes many times
+    /// its size, so a very long one is cut to the part round the span.
+    fn excerpt(&self, span: &Span) -> Excerpt<'_> {
+        const REACH: usize = 1 << 16;
+        let (before, after) = self.text.split_at(span.start);
+        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+        let line_end = after.find('\n').map_or(self.text.len(), |at| span.start + at);
+        let is_boundary = |at: &usize| self.text.is_char_boundary(*at);
+        let start = (line_start.max(span.start.saturating_sub(REACH))..).find(is_boundary).unwrap_or(line_start);
+        let end = (line_end.min(span.start + REACH)..).find(is_boundary).unwrap_or(line_end);
+        let line = before.matches('\n').count() + 1;
+        Excerpt { text: &self.text[start..end], line, span: span.start - start..span.end.min(end) - start }
+    }
+}
+
+/// A line of a [`Source`], its number, and a span in it.
+struct Excerpt<'a> {
+    text: &'a str,
+    line: usize,
+    span: Span,
 }
 
 /// Whether a message stops the work.
@@ -80,6 +104,17 @@ impl Diagnostic {
         self
     }
 
+    /// Shows the line that holds `span` with `right` in its place, if that is one line of modest length.
+    pub fn corrected(self, source: &Source, span: &Span, right: &str) -> Diagnostic {
+        let before = source.text[..span.start].rsplit('\n').next().unwrap_or_default();
+        let after = source.text[span.end..].split('\n').next().unwrap_or_default();
+        let is_one_line = !right.contains('\n') && !source.text[span.clone()].contains('\n');
+        if !is_one_line || before.len() + right.len() + after.len() > LONGEST_LINE {
+            return self;
+        }
+        self.help(format!("corrected: {}", super::plain(format!("{before}{right}{after}").replace('\t', " ").trim())))
+    }
+
     /// Adds a fact, such as a sum.
     pub fn note(mut self, fact: impl Into<String>) -> Diagnostic {
         self.footers.push((false, fact.into()));
@@ -90,7 +125,9 @@ impl Diagnostic {
     pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
         const MOST_LISTED: usize = 40;
         let known: Vec<_> = known.into_iter().collect();
-        let likeness = |other: &&str| strsim::jaro_winkler(&name.to_lowercase(), &other.to_lowercase());
+        // Comparing takes the product of the lengths.
+        let start = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
+        let likeness = |other: &&str| strsim::jaro_winkler(&start(name), &start(other));
         let nearest = known.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
         match nearest {
             None => self.help("there are none to choose from: remove it"),
@@ -107,10 +144,9 @@ impl Diagnostic {
         };
         let mut group = Group::with_title(level.primary_title(&self.cause));
         for (source, span) in &self.places {
-            // One line is enough to find a node that fills many.
-            let end = source.text[span.clone()].find('\n').map_or(span.end, |length| span.start + length);
-            let snippet = Snippet::source(&*source.text).path(source.path.to_string_lossy());
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(span.start..end)));
+            let excerpt = source.excerpt(span);
+            let snippet = Snippet::source(excerpt.text).line_start(excerpt.line).path(source.path.to_string_lossy());
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(excerpt.span)));
         }
         for (remedy, text) in &self.footers {
             group = group.element(if *remedy { Level::HELP } else { Level::NOTE }.message(text));

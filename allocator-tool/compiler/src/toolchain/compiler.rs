@@ -66,7 +66,7 @@ impl Compiler {
     /// A compilation in `folder`, whose path then appears nowhere in the result.
     pub fn rustc(&self, target: Target, folder: &Path) -> Command {
         let mut command = Command::new(&self.rustc);
-        command.current_dir(folder).args(["--edition=2024", "-Awarnings", "--color=never", "-Ccodegen-units=1"]);
+        command.current_dir(folder).args(["--edition=2024", "-Awarnings", "-Ccodegen-units=1"]);
         command.arg(format!("--remap-path-prefix={}=", folder.display()));
         if target == Target::Core {
             command.args(["--target", TRIPLE, "-Cdebuginfo=line-tables-only"]).args(self.core_flags());

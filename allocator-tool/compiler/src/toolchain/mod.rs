@@ -1,9 +1,11 @@
 //! Everything that runs a compiler: finding one, building our libraries with it once, and compiling generated code.
 
+mod blame;
 mod cache;
 mod compiler;
 mod files;
 mod libraries;
+mod outline;
 mod sysroot;
 mod user_file;
 
@@ -14,6 +16,7 @@ pub use cache::{Cache, Kind, fingerprint};
 use compiler::Compiler;
 pub use files::lock;
 pub use libraries::{OWN_CRATES, Target};
+pub use outline::Outline;
 pub use user_file::{UserFile, user_modules};
 
 use crate::support::{Diagnostic, Observer, Result};
@@ -102,7 +105,8 @@ impl Toolchain {
             } else {
                 rustc.args(["--crate-name=user_effects", "--crate-type=cdylib", "-Copt-level=3"]);
             }
-            run(&mut rustc, "the compiler failed").map_err(|error| blame_user(error, program.user_files))?;
+            let outcome = run(rustc.arg("--error-format=json"), "");
+            outcome.map_err(|failure| blame::explain(&failure.log, program.user_files, self.target))?;
             list_outside_inputs(folder)
         })?;
         Ok(entry.path.join(name))
@@ -138,23 +142,5 @@ fn run(command: &mut Command, what: &str) -> Result<String, Failure> {
         Ok(output) if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into()),
         Ok(output) => Err(Failure { what: what.into(), log: String::from_utf8_lossy(&output.stderr).into() }),
         Err(error) => Err(Failure { what: what.into(), log: format!("cannot run {program}: {error}") }),
-    }
-}
-
-/// The compiler saw copies of the user's files: name the originals.
-fn blame_user(mut failure: Failure, files: &[UserFile]) -> Diagnostic {
-    let mut first = None;
-    for file in files {
-        let copy = format!("{}:", file.relative_path());
-        if let Some((_, rest)) = failure.log.split_once(&copy) {
-            first = first.or(rest.split(':').next().and_then(|line| line.parse().ok()).map(|line| (file, line)));
-            failure.log = failure.log.replace(&copy, &format!("{}:", file.source.path.display()));
-        }
-    }
-    match first {
-        None => failure.into(),
-        Some((file, line)) => Diagnostic::from(Failure { what: "your effect does not compile".into(), ..failure })
-            .at(&file.source, &file.source.line(line))
-            .help("mend what the compiler names; only items marked `#[host]` may use `std`"),
     }
 }

@@ -37,6 +37,12 @@ impl UserFile {
         symbol.contains(&format!("{PARENT}::{}::", self.module))
     }
 
+    /// A compiler's message, with this file's items named as the file itself names them.
+    pub fn unqualified(&self, message: &str) -> String {
+        let module = format!("{}::", self.module);
+        message.replace(&format!("{PARENT}::{module}"), "").replace(&module, "")
+    }
+
     /// Whether a path in debug information is its copy's.
     pub fn is_at(&self, path: &str) -> bool {
         Path::new(path).ends_with(self.relative_path())
