@@ -58,6 +58,9 @@ impl Effect for Eq {
             }
             Some(file) => file::read(&file.text, self.device.as_deref(), node)?,
             None => {
+                if self.device.is_some() || self.max_taps.is_some() {
+                    node.warn("`device` and `max_taps` do nothing without a `file`");
+                }
                 let band = |filter: &Filter| filter.biquad("bands", node.sample_rate()).map(Band::Usual);
                 let bands = self.bands.iter().map(band).collect::<Result<_, _>>()?;
                 node.scales_with("bands", self.bands.len(), "bands");

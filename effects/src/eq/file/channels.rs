@@ -135,7 +135,12 @@ impl<'r> Channels<'r> {
         let mut terms = Vec::new();
         for &(factor, ref name) in &assignment.terms {
             let Some(channel) = self.find(name, doubts) else {
-                return Err(problem(self.lacks(name), "give the graph more `inputs`, or remove it from the `Copy`"));
+                let remedy = if name.contains('-') {
+                    "to subtract, add with a negative factor, as in `L=L+-1*R`"
+                } else {
+                    "give the graph more `inputs`, or remove it from the `Copy`"
+                };
+                return Err(problem(self.lacks(name), remedy));
             };
             if factor != 0.0 {
                 terms.push(Term { factor, strand: self.program.outputs[channel] });

@@ -163,7 +163,7 @@ pub fn convolution<'r>(response: &'r [Vec<f64>], channels: &mut Channels<'r>) ->
 
 /// One `L=0.5*L+-6dB*R` of a `Copy` line.
 fn assignment(text: &str) -> Result<Assignment, Problem> {
-    const EXAMPLE: &str = "write it like `Copy: L=0.5*L+-6dB*R R=L`, with no space inside an assignment";
+    const EXAMPLE: &str = "write it like `Copy: L=L+-0.5*R R=-6dB*L`: only `+` joins terms, with no spaces";
     let text = words::with_hyphens(text).to_uppercase();
     let Some((target, sum)) = text.split_once('=').filter(|(target, sum)| !target.is_empty() && !sum.is_empty()) else {
         return Err(problem(format!("`{}` is not an assignment", excerpt(&text)), EXAMPLE));

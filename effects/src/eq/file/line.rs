@@ -1,6 +1,6 @@
 //! Splits a file into `Command: rest` lines, passing over comments and the heading that REW writes.
 
-use super::words::{EXAMPLE, problem};
+use super::words::{EXAMPLE, excerpt, problem};
 use crate::prelude::*;
 
 /// What a line asks for.
@@ -74,12 +74,13 @@ impl Line<'_> {
     pub fn refuse_if_damaged(&self) -> Designed {
         let (name, rest) = (self.name.to_lowercase(), self.rest.to_lowercase());
         let name = name.split('#').next().unwrap_or_default();
-        let has_frequency = name.split_whitespace().any(|word| word == "fc") && name.contains("hz");
-        if rest.is_empty() && (name.starts_with("preamp") || has_frequency) {
+        let has_word = |wanted: &str| name.split_whitespace().any(|word| word == wanted);
+        let is_filter = (has_word("fc") && name.contains("hz")) || (has_word("iir") && has_word("coefficients"));
+        if rest.is_empty() && (name.starts_with("preamp") || is_filter) {
             return Err(problem("this line has no colon", EXAMPLE));
         }
-        if rest.starts_with("on ") && rest.contains("fc") {
-            return Err(problem(format!("`{}` is not a command", self.name), EXAMPLE));
+        if rest.starts_with("on ") && (rest.contains("fc") || rest.contains("iir")) {
+            return Err(problem(format!("`{}` is not a command", excerpt(self.name)), EXAMPLE));
         }
         Ok(())
     }

@@ -13,14 +13,12 @@ mod words;
 use channels::Channels;
 use expression::Variables;
 use line::{Command, Line};
-use scope::{Conditions, Devices};
+use scope::{Conditions, Devices, STAGES};
 use words::problem;
 
-use super::program::Program;
+use super::program::{Program, Strand};
 use crate::prelude::*;
 
-/// The stages of playback, in order. Lines belong to the last until a `Stage` says otherwise.
-const STAGES: [&str; 2] = ["pre-mix", "post-mix"];
 /// How deep includes may go.
 const MAX_DEPTH: usize = 100;
 /// The most text that includes may add, counting a file each time that it is included.
@@ -57,11 +55,24 @@ pub fn read<'r>(text: &str, device: Option<&str>, node: &mut Node<'r>) -> Result
         node.warn("every line of its file is a comment, so it changes nothing");
     }
     warnings.lines.into_iter().for_each(|warning| node.warn(warning));
-    let program = channels.program;
-    for strand in &program.strands[..if program.apart { node.channels() } else { 1 }] {
-        node.note(format!("{} bands, after a preamp of {:.1} dB", strand.curve.bands.len(), strand.curve.preamp_db));
+    describe(&channels.program, node);
+    Ok(channels.program)
+}
+
+/// Tells the report what the file came to.
+fn describe(program: &Program, node: &mut Node) {
+    if program.strands.len() > node.channels() {
+        let bands: usize = program.strands.iter().map(|strand| strand.curve.bands.len()).sum();
+        node.note(format!("{bands} bands in all, with copies between channels"));
+        return;
     }
-    Ok(program)
+    for Strand { curve, .. } in &program.strands {
+        let mut note = format!("{} bands, after a preamp of {:.1} dB", curve.bands.len(), curve.preamp_db);
+        if curve.delay > 0 {
+            note += &format!(", and a delay of {} frames", curve.delay);
+        }
+        node.note(note);
+    }
 }
 
 /// What was passed over or guessed at.
@@ -72,10 +83,13 @@ struct Warnings {
 
 impl Warnings {
     fn add(&mut self, warning: String) {
-        if self.lines.len() == MAX_WARNINGS && !self.lines.contains(&warning) {
-            self.lines.push("the file has further lines that are in doubt: mend these to see them".into());
-        } else if self.lines.len() < MAX_WARNINGS && !self.lines.contains(&warning) {
-            self.lines.push(warning);
+        if self.lines.contains(&warning) {
+            return;
+        }
+        match self.lines.len() {
+            ..MAX_WARNINGS => self.lines.push(warning),
+            MAX_WARNINGS => self.lines.push("further lines are in doubt: mend these to see them".into()),
+            _ => {}
         }
     }
 }
@@ -131,7 +145,7 @@ impl Reader<'_, '_> {
             Command::Unknown => {}
             _ if !self.devices.admits(line.command)? => return Ok(()),
             Command::If | Command::ElseIf | Command::Else | Command::EndIf => {
-                return conditions.follow(line.command, || self.variables.is_true(line.rest));
+                return conditions.follow(line.command, || self.variables.is_true(line.rest), doubts);
             }
             _ => {}
         }
@@ -151,7 +165,7 @@ impl Reader<'_, '_> {
             Command::Eval => self.variables.evaluate(&rest).map(drop),
             Command::Include => self.include(&rest),
             Command::Stage => {
-                self.in_stage = scope::names_stage(words::bare(&rest), self.stage, doubts)?;
+                self.in_stage = scope::names_stage(words::bare(&rest), self.stage, doubts);
                 Ok(())
             }
             _ if !self.in_stage => Ok(()),

@@ -4,6 +4,9 @@ use super::line::Command;
 use super::words::{excerpt, problem};
 use crate::prelude::*;
 
+/// The stages of playback, in order. Lines belong to the last until a `Stage` says otherwise.
+pub const STAGES: [&str; 2] = ["pre-mix", "post-mix"];
+
 /// Follows `Device` lines. A node is no Windows device, so either the graph names one or the file must be for only one.
 pub struct Devices<'a> {
     /// The name that the graph gives.
@@ -91,11 +94,20 @@ impl Conditions {
     }
 
     /// Follows an `If`, `ElseIf`, `Else` or `EndIf`. Its condition is only evaluated if it matters.
-    pub fn follow(&mut self, command: Command, is_true: impl FnOnce() -> Result<bool, Problem>) -> Designed {
+    pub fn follow(
+        &mut self,
+        command: Command,
+        is_true: impl FnOnce() -> Result<bool, Problem>,
+        doubts: &mut Vec<String>,
+    ) -> Designed {
         let before = match command {
-            Command::If if self.hold() => Branch::Waiting,
-            Command::If => Branch::Over,
-            _ => self.0.pop().ok_or_else(|| problem("no `If` is open here", "remove the line, or add its `If`"))?,
+            Command::If if self.hold() => Some(Branch::Waiting),
+            Command::If => Some(Branch::Over),
+            _ => self.0.pop(),
+        };
+        let Some(before) = before else {
+            doubts.push("no `If` is open, so it is ignored".into());
+            return Ok(());
         };
         let branch = match (command, before) {
             (Command::EndIf, _) => return Ok(()),
@@ -109,14 +121,14 @@ impl Conditions {
 }
 
 /// Whether a `Stage` line names `stage`.
-pub fn names_stage(names: &str, stage: &str, doubts: &mut Vec<String>) -> Result<bool, Problem> {
+pub fn names_stage(names: &str, stage: &str, doubts: &mut Vec<String>) -> bool {
     let names = names.to_lowercase();
     let names: Vec<_> = names.split_whitespace().collect();
-    if let Some(unknown) = names.iter().find(|name| !["pre-mix", "post-mix", "capture"].contains(name)) {
-        return Err(problem(format!("`{}` is not a stage", excerpt(unknown)), "use pre-mix, post-mix or capture"));
+    for name in names.iter().filter(|&name| !STAGES.contains(name) && *name != "capture") {
+        doubts.push(format!("`{}` is not a stage: use pre-mix, post-mix or capture", excerpt(name)));
     }
-    if names.iter().all(|&name| name == "capture") {
+    if !names.iter().any(|name| STAGES.contains(name)) {
         doubts.push("this `Stage` is not playback, so its lines are not played".into());
     }
-    Ok(names.contains(&stage))
+    names.contains(&stage)
 }

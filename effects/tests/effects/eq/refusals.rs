@@ -32,9 +32,9 @@ fn a_line_that_cannot_be_followed_is_refused_with_its_number() {
         ("Copy: L=0.5", "constant 0.5"),
         ("Copy: L=C", "no channel C"),
         ("Copy: L = R", "not an assignment"),
-        ("Stage: postmix", "not a stage"),
+        ("Copy: L=L-R", "no channel L-R"),
         ("Include: C:\\EqualizerAPO\\config\\a.txt", "Windows drive"),
-        ("Else:", "no `If`"),
+        ("Fitler: ON IIR Order 1 Coefficients 1 0 1 0.5", "not a command"),
         ("If: deviceName == \"a\"", "`deviceName` has no value"),
         ("Eval: readRegString(\"a\", \"b\")", "`readRegString`"),
         ("Eval: a = {1, 2}", "array"),
@@ -53,7 +53,16 @@ fn a_line_that_cannot_be_followed_is_refused_with_its_number() {
 
 #[test]
 fn what_is_passed_over_gets_a_warning() {
-    let lines = ["Volume: 3", "my headphones", "Preamp: -3 dB twice", "Stage: capture", "Copy: C=L", "Channel:"];
+    let lines = [
+        "Volume: 3",
+        "my headphones",
+        "Preamp: -3 dB twice",
+        "Stage: capture",
+        "Stage: post-mix mix",
+        "Else:",
+        "Copy: C=L",
+        "Channel:",
+    ];
     for line in lines {
         let warnings =
             including("Include: a.txt", &[("a.txt", &format!("Preamp: 0\n{line}"))]).design(2).unwrap().warnings;
