@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use super::jackd::{Jackd, Name, wait_for};
+use super::jackd::{Jackd, Name};
 use super::probe::{Live, Sink, Source, on_some_try, signal, unbroken};
 use crate::support::{Folder, Ran};
 
@@ -68,7 +68,7 @@ fn a_missing_mismatched_or_lost_server_is_explained() {
     let mut live =
         Live::start(&folder, "run", &format!("run graph.ron --jack --server {name} --name {name}"), "Live as");
     drop(server);
-    assert_eq!(wait_for("the command to end", || live.process.try_wait().unwrap()).code(), Some(1));
+    assert_eq!(live.end(), Some(1));
     assert!(live.log().contains("the JACK server has gone"), "{}", live.log());
 }
 

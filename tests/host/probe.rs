@@ -3,7 +3,7 @@
 //! A busy machine can spoil any period, so nothing here is timed: tests wait for a stretch of the right sound.
 
 use std::fs::File;
-use std::process::Child;
+use std::process::{Child, Command};
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -133,9 +133,13 @@ pub struct Live<'a> {
 impl<'a> Live<'a> {
     /// Starts it, with `--json`, and waits until it says `ready`.
     pub fn start(folder: &'a Folder, label: &str, arguments: &str, ready: &str) -> Live<'a> {
+        Live::of(folder.command(), folder, label, arguments, ready)
+    }
+
+    /// The same, with a command that has been set up for it.
+    pub fn of(mut command: Command, folder: &'a Folder, label: &str, arguments: &str, ready: &str) -> Live<'a> {
         let [stdout, stderr] =
             ["json", "log"].map(|kind| File::create(folder.path(&format!("{label}.{kind}"))).unwrap());
-        let mut command = folder.command();
         let process = command.arg("--json").args(arguments.split(' ')).stdout(stdout).stderr(stderr).spawn().unwrap();
         let mut live = Live { process, folder, label: label.into() };
         wait_for(ready, || {
@@ -151,6 +155,12 @@ impl<'a> Live<'a> {
 
     pub fn osc(&self) -> String {
         self.log().split_once("OSC on ").unwrap().1.lines().next().unwrap().into()
+    }
+
+    /// Waits for it to end, and gives its exit status.
+    #[track_caller]
+    pub fn end(&mut self) -> Option<i32> {
+        wait_for("the command to end", || self.process.try_wait().unwrap()).code()
     }
 
     /// Ends it in good order, and gives its summary.

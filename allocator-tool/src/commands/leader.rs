@@ -1,12 +1,12 @@
 //! `sdf-alloc leader`.
 
-use std::collections::BTreeSet;
 use std::net::{SocketAddr, SocketAddrV4};
 
 use sdf_compiler::support::{Result, count};
 use sdf_host::jack::Leader;
 
 use crate::native::live::{self, POLL, Watch};
+use crate::native::patchbay::{CARD_INPUTS, Patchbay};
 use crate::native::{explain, osc};
 use crate::terminal::{self, Output};
 
@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_ADDRESS, value_parser = address)]
     address: SocketAddrV4,
     /// Channel N comes from the JACK port with this name followed by N
-    #[arg(long, value_name = "PORT", default_value = "system:capture_")]
+    #[arg(long, value_name = "PORT", default_value = CARD_INPUTS)]
     from: String,
     /// Channel N goes to the JACK port with this name followed by N
     #[arg(long, value_name = "PORT", default_value = "system:playback_")]
@@ -49,16 +49,17 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     let mut leader = Leader::start(args.address, args.live.server.as_deref(), &args.driver).map_err(explain)?;
     let (rate, period) = (leader.client().sample_rate(), leader.client().period());
     terminal::say(format_args!("Leading at {}: {rate} Hz, period {period}. Ctrl-C stops it.", args.address));
-    let mut served = BTreeSet::new();
-    while watch.goes_on() {
-        let now = leader.wire(&args.from, &args.to).map_err(explain)?;
-        for (channels, verb) in [(&now - &served, "joined"), (&served - &now, "left")] {
-            channels.iter().for_each(|channel| terminal::say(format_args!("Channel {channel} {verb}")));
-        }
-        served = now;
+    let mut patchbay = Patchbay::new(&leader, &args.from, &args.to);
+    loop {
+        patchbay.wire(&mut leader)?;
         watch.show_xruns(leader.client());
+        if !watch.goes_on() {
+            break;
+        }
         std::thread::sleep(POLL);
     }
+    patchbay.check()?;
     let xruns = leader.client().xruns();
-    output.print(format!("{}\n", count(xruns, "xrun")), &serde_json::json!({"xruns": xruns, "channels": served}))
+    let json = serde_json::json!({"xruns": xruns, "channels": patchbay.served()});
+    output.print(format!("{}\n", count(xruns, "xrun")), &json)
 }

@@ -49,10 +49,11 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     if args.jack {
         // JACK ends a client's name at a colon, and limits it to 63 bytes.
         let name = args.name.clone().unwrap_or_else(|| graph.name().replace(':', "-").chars().take(15).collect());
-        let (server, client) =
-            (args.control.listen()?, Client::open(&name, args.live.server.as_deref()).map_err(explain)?);
+        let watch = Watch::start(&args.live)?;
+        let server = args.control.listen()?;
+        let client = Client::open(&name, args.live.server.as_deref()).map_err(explain)?;
         let patch = if args.connect { Patch::Once } else { Patch::None };
-        return Performance { client, server, watch: Watch::start(&args.live)?, patch }.play(graph, output);
+        return Performance { client, server, watch, patch }.play(graph, output);
     }
     let input = Input::open(args.play.input.as_deref())?;
     let summary = args.play_file(&driver::expand_graph(graph, input.sample_rate(), &Terminal)?, input)?;

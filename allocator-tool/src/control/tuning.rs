@@ -58,6 +58,8 @@ impl<'a> Tuning<'a> {
     fn words(&self, node: usize) -> Result<Vec<i32>> {
         let graph = &self.expanded.graph;
         let of_preset = self.preset.checked_sub(1).map_or(&[][..], |index| &graph.presets[index].changes);
-        self.expanded.designs[node].live_words(graph, node, &[of_preset, &self.changes].concat())
+        let mine: Vec<_> =
+            of_preset.iter().chain(&self.changes).filter(|change| change.node == node).cloned().collect();
+        self.expanded.designs[node].live_words(graph, node, &mine)
     }
 }

@@ -1,8 +1,6 @@
 //! Plays a graph under JACK until it is stopped, taking control messages meanwhile.
 
 use std::net::SocketAddr;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use sdf_compiler::check::Graph;
@@ -10,8 +8,8 @@ use sdf_compiler::driver;
 use sdf_compiler::support::{Diagnostic, Result, count};
 use sdf_host::jack::Client;
 use sdf_host::osc::Server;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::signals::Interruption;
 use super::target::Controls;
 use super::{Health, Latency, Summary, explain, osc};
 use crate::play;
@@ -53,7 +51,7 @@ impl Control {
 
 /// Says when a live command should end, and tells of xruns until then.
 pub struct Watch {
-    interrupted: Arc<AtomicBool>,
+    interruption: Interruption,
     limit: Option<Duration>,
     started: Instant,
     /// The count last shown, and when.
@@ -61,20 +59,16 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// From now on, a first Ctrl-C asks for an orderly end, and a second ends the process.
+    /// From now on, Ctrl-C and the other signals ask for an orderly end.
     pub fn start(options: &Options) -> Result<Watch> {
-        let interrupted = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_default(signal, interrupted.clone())
-                .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()))
-                .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
-        }
+        let interruption =
+            Interruption::catch().map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
         let now = Instant::now();
-        Ok(Watch { interrupted, limit: options.seconds.map(Duration::from_secs_f64), started: now, xruns: (0, now) })
+        Ok(Watch { interruption, limit: options.seconds.map(Duration::from_secs_f64), started: now, xruns: (0, now) })
     }
 
     pub fn goes_on(&self) -> bool {
-        !self.interrupted.load(Ordering::Relaxed) && self.limit.is_none_or(|limit| self.started.elapsed() < limit)
+        !self.interruption.has_come() && self.limit.is_none_or(|limit| self.started.elapsed() < limit)
     }
 
     /// At most one line a second.
@@ -118,8 +112,10 @@ impl Performance {
         let remote = server.is_some().then(|| engine.try_remote()).transpose();
         let remote = remote.map_err(|error| super::explain_in(&expanded, error))?;
         client.play(engine).map_err(explain)?;
-        if patch != Patch::None {
-            client.connect_to_card(patch == Patch::Once);
+        match patch {
+            Patch::None => {}
+            Patch::Once => join_card(&client)?,
+            Patch::Kept => client.connect_to_card(false),
         }
         let mut controls = remote.map(|remote| Controls::new(&expanded, &client, monitor.clone(), remote));
         server.iter().for_each(|server| terminal::say(format_args!("Listening for OSC on {}", server.address())));
@@ -129,7 +125,9 @@ impl Performance {
         ));
 
         let mut attend = || -> Result<()> {
-            while watch.goes_on() {
+            let mut has_leader = true;
+            // It looks at least once, so that however short the run, a failure is not missed.
+            loop {
                 let until = Instant::now() + POLL;
                 match server.as_mut().zip(controls.as_mut()) {
                     Some((server, controls)) => {
@@ -143,12 +141,19 @@ impl Performance {
                 client.check().map_err(explain)?;
                 super::check(&expanded, &monitor)?;
                 check_rate(&expanded.graph, rate, client.sample_rate())?;
-                if patch == Patch::Kept {
-                    client.connect_to_card(false);
+                if patch == Patch::Kept && client.join_card(false).is_ok() != has_leader {
+                    has_leader = !has_leader;
+                    terminal::say(if has_leader {
+                        "Found the leader again"
+                    } else {
+                        "Lost the leader; looking for it"
+                    });
                 }
                 watch.show_xruns(&client);
+                if !watch.goes_on() {
+                    return Ok(());
+                }
             }
-            Ok(())
         };
         let outcome = attend();
         summary.measure(
@@ -159,6 +164,16 @@ impl Performance {
         );
         output.print(&summary, &summary).and(outcome)
     }
+}
+
+/// A card with too few ports still plays what it can.
+fn join_card(client: &Client) -> Result<()> {
+    let left_over = client.join_card(true).map_err(explain)?;
+    if !left_over.is_empty() {
+        let warning = Diagnostic::new(format!("the sound card has no port for `{}`", left_over.join("`, `")));
+        terminal::warn(&warning.help("join what is left over with `jack_connect`, or give the graph fewer channels"));
+    }
+    Ok(())
 }
 
 fn check_rate(graph: &Graph, wanted: u32, found: u32) -> Result<()> {

@@ -2,7 +2,10 @@
 
 pub mod live;
 pub mod osc;
+pub mod patchbay;
+mod signals;
 mod summary;
+mod surface;
 mod target;
 
 use sdf_compiler::expand::Expanded;

@@ -11,7 +11,7 @@ use sdf_design::expansion::Expansion;
 use sdf_design::float::Shared;
 use sdf_design::network::Code;
 use sdf_design::{Kind, Platform};
-use sdf_host::osc::{Controller, Secret, Status};
+use sdf_host::osc::{self, Controller, Secret, Status};
 
 use super::explain;
 use crate::control::{self, Tuning};
@@ -72,7 +72,7 @@ impl Host {
         Ok(Host { controller, expanded })
     }
 
-    /// Chooses a preset, and then makes the assignments. All are checked here before any is sent.
+    /// Chooses a preset and makes the assignments on top of it, at one instant. All are checked here before any is sent.
     pub fn set(&mut self, preset: Option<&str>, assignments: &[String]) -> Result<Status> {
         let (expanded, graph) = (&self.expanded, &self.expanded.graph);
         let (mut responses, mut values) = (Vec::new(), Vec::new());
@@ -94,10 +94,9 @@ impl Host {
                 .map_err(explain)?;
             terminal::say(format_args!("`{node}` is crossfading to its new response"));
         }
-        preset.map_or(Ok(()), |name| self.controller.preset(name)).map_err(explain)?;
-        if !values.is_empty() {
-            self.controller.set(&values).map_err(explain)?;
-        }
+        let preset = preset.map(|name| osc::Change::Preset(name.into()));
+        let values = (!values.is_empty()).then_some(osc::Change::Set(values));
+        self.controller.change(&preset.into_iter().chain(values).collect::<Vec<_>>()).map_err(explain)?;
         self.controller.status().map_err(explain)
     }
 }

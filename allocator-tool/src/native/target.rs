@@ -1,13 +1,15 @@
 //! Turns control messages into changes to the running graph, with the checks that a preset in the graph gets.
 
+use std::collections::HashMap;
+
 use sdf_compiler::check::Change;
 use sdf_compiler::expand::{self, Expanded};
 use sdf_compiler::support::Diagnostic;
 use sdf_host::jack::Client;
-use sdf_host::osc::{Rejection, Status, Target};
+use sdf_host::osc::{self, Rejection, Status, Target};
 use sdf_host::{Monitor, Remote};
-use sdf_runtime::control::Command;
 
+use super::surface;
 use crate::control::{self, Tuning};
 
 pub struct Controls<'a> {
@@ -19,11 +21,92 @@ pub struct Controls<'a> {
     fingerprint: u32,
 }
 
+/// A change whose names and ranges have been checked.
+enum Step {
+    Preset(usize),
+    Set(Vec<Change>),
+}
+
 impl<'a> Controls<'a> {
     pub fn new(expanded: &'a Expanded, client: &'a Client, monitor: Monitor, remote: Remote) -> Self {
         let fingerprint = expand::fingerprint(&expanded.graph, &expanded.designs);
         Controls { expanded, client, monitor, remote, tuning: Tuning::new(expanded), fingerprint }
     }
+
+    /// Only live parameters pass, and no file parameter is live, so nothing here opens a file.
+    fn read(&self, change: &osc::Change) -> Result<Step, Rejection> {
+        let graph = &self.expanded.graph;
+        let assign = |assignments: &[String]| {
+            let changes = assignments.iter().map(|text| control::assignment(graph, text));
+            changes.collect::<Result<_, _>>().map(Step::Set).map_err(rejection)
+        };
+        match change {
+            osc::Change::Set(assignments) => assign(assignments),
+            osc::Change::Value { address, value } => {
+                assign(&surface::assignments(graph, address, value).map_err(Rejection::Because)?)
+            }
+            osc::Change::Preset(name) => control::preset_named(graph, name)
+                .map(Step::Preset)
+                .map_err(|_| Rejection::Because(format!("there is no preset `{name}`"))),
+            osc::Change::PresetNumber(number) => {
+                let last = graph.presets.len();
+                let missing = || Rejection::Because(format!("there are presets 0 to {last}, and no {number}"));
+                surface::nth(*number, last + 1).map(Step::Preset).ok_or_else(missing)
+            }
+        }
+    }
+
+    /// Takes the steps that it can, and adds the words that they move to `words`. Designing is the slow part, so it
+    /// tries them all as one, and only halves them to find one that is refused.
+    fn take(&mut self, steps: &[Step], words: &mut Vec<(usize, i32)>) -> Vec<Result<(), Rejection>> {
+        match self.merge(steps) {
+            Ok(moved) => {
+                words.extend(moved);
+                vec![Ok(()); steps.len()]
+            }
+            Err(error) if steps.len() == 1 => vec![Err(rejection(error))],
+            Err(_) => {
+                let (earlier, later) = steps.split_at(steps.len() / 2);
+                [self.take(earlier, words), self.take(later, words)].concat()
+            }
+        }
+    }
+
+    /// Takes all the steps or none, and gives the words that they move. Each node is designed for its last values only.
+    fn merge(&mut self, steps: &[Step]) -> Result<Vec<(usize, i32)>, Diagnostic> {
+        let mut preset = None;
+        let mut changes = Vec::new();
+        for step in steps {
+            match step {
+                Step::Preset(number) => {
+                    preset = Some(*number);
+                    changes.clear();
+                }
+                Step::Set(more) => changes.extend_from_slice(more),
+            }
+        }
+        let mut tuning = self.tuning.clone();
+        let mut words = Vec::new();
+        if let Some(preset) = preset {
+            tuning.choose(preset);
+            let values = self.expanded.designs.iter().flat_map(|design| &design.presets[preset]);
+            words.extend(values.copied().enumerate());
+        }
+        words.extend(tuning.set(&changes)?);
+        self.tuning = tuning;
+        Ok(words)
+    }
+}
+
+/// For each change, the place of the one whose outcome it shares. That is its own, but for a pattern that comes again:
+/// one can stand for thousands of assignments, so only the last is read.
+fn stand_ins(changes: &[&osc::Change]) -> Vec<usize> {
+    let patterns = changes.iter().enumerate().map(|(place, change)| match change {
+        osc::Change::Value { address, .. } if surface::is_pattern(address) => (Some(address), place),
+        _ => (None, place),
+    });
+    let last: HashMap<_, _> = patterns.clone().collect();
+    patterns.map(|(pattern, place)| if pattern.is_some() { last[&pattern] } else { place }).collect()
 }
 
 fn rejection(error: Diagnostic) -> Rejection {
@@ -46,24 +129,33 @@ impl Target for Controls<'_> {
         status
     }
 
-    /// Only live parameters pass, and no file parameter is live, so nothing here opens a file.
     fn set(&mut self, assignments: &[String]) -> Result<(), Rejection> {
-        let changes = assignments.iter().map(|text| control::assignment(&self.expanded.graph, text));
-        let changes = changes.collect::<Result<Vec<_>, _>>().map_err(rejection)?;
-        let mut tuning = self.tuning.clone();
-        let words = tuning.set(&changes).map_err(rejection)?;
-        let staged = words.into_iter().map(|(word, value)| Command::Stage { word, value });
-        self.remote.send(&staged.chain([Command::Commit]).collect::<Vec<_>>())?;
-        self.tuning = tuning;
-        Ok(())
+        self.change(&[&osc::Change::Set(assignments.to_vec())]).remove(0)
     }
 
     fn preset(&mut self, name: &str) -> Result<(), Rejection> {
-        let preset = control::preset_named(&self.expanded.graph, name);
-        let preset = preset.map_err(|_| Rejection::Because(format!("there is no preset `{name}`")))?;
-        self.remote.send(&[Command::Preset(preset)])?;
-        self.tuning.choose(preset);
-        Ok(())
+        self.change(&[&osc::Change::Preset(name.into())]).remove(0)
+    }
+
+    fn change(&mut self, changes: &[&osc::Change]) -> Vec<Result<(), Rejection>> {
+        let stand_ins = stand_ins(changes);
+        let mut outcomes = vec![Ok(()); changes.len()];
+        let (mut places, mut steps) = (Vec::new(), Vec::new());
+        for place in (0..changes.len()).filter(|&place| stand_ins[place] == place) {
+            match self.read(changes[place]) {
+                Ok(step) => {
+                    places.push(place);
+                    steps.push(step);
+                }
+                Err(rejection) => outcomes[place] = Err(rejection),
+            }
+        }
+        let mut words = Vec::new();
+        for (place, outcome) in places.into_iter().zip(self.take(&steps, &mut words)) {
+            outcomes[place] = outcome;
+        }
+        self.remote.retune(&words);
+        stand_ins.into_iter().map(|place| outcomes[place].clone()).collect()
     }
 
     fn replace_responses(&mut self, name: &str, responses: &[&[f32]]) -> Result<(), Rejection> {

@@ -118,6 +118,12 @@ impl Instance {
         Instance { code: code.clone(), channels, started: false, state, memory, sram }
     }
 
+    /// Its own copy of its table.
+    #[doc(hidden)]
+    pub fn table_mut(&mut self) -> &mut Vec<i32> {
+        &mut self.code.table
+    }
+
     /// Fires it `firings` times, without allocating. Each port's slice holds that many firings' frames. `live` holds
     /// either one row of live words for them all, or a row for each.
     pub fn fire(

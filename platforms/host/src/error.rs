@@ -1,7 +1,7 @@
 //! What can go wrong while a graph runs.
 
 use std::io;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 
 use crate::memory::describe;
 
@@ -30,6 +30,16 @@ pub enum Error {
     ServerLost { reason: String },
     #[error("the JACK server refused to {0}")]
     JackRefused(String),
+    #[error("the JACK server has no sound card with {0} ports")]
+    NoCardPorts(&'static str),
+    #[error("the JACK server refused to join `{from}` to `{to}`")]
+    NotJoined { from: String, to: String },
+    #[error("the JACK server refused to load `netmanager`")]
+    NoNetManager,
+    #[error("UDP port {0} is taken")]
+    PortTaken(u16),
+    #[error("{0} is not an address of this machine")]
+    ForeignAddress(IpAddr),
     #[error("jackd stopped, saying:\n{log}")]
     JackdStopped { log: String },
     #[error("{0} can be reached from other machines, so it needs a secret")]
@@ -58,6 +68,16 @@ impl Error {
             }
             Self::ServerLost { .. } => "start the server again, and then this command",
             Self::JackRefused(_) => "see the server's own messages; two clients need different names",
+            Self::NoCardPorts(_) | Self::NotJoined { .. } => {
+                "leave out `--connect`, and join the ports that `jack_lsp` lists with `jack_connect`"
+            }
+            Self::NoNetManager => {
+                "it needs jackd2, and one leader a server; after a leader that was killed, run `jack_unload netmanager`"
+            }
+            Self::PortTaken(_) => {
+                "choose another, or stop what has it; after a leader that was killed, run `jack_unload netmanager`"
+            }
+            Self::ForeignAddress(_) => "give one that `ip address` lists, or 0.0.0.0 for any",
             Self::JackdStopped { .. } => "check the driver's options, and that no other server has this name",
             Self::SecretNeeded(_) => "give both ends the same secret, with `--secret-file` or SDF_ALLOC_SECRET",
             Self::ShortSecret => "make a longer one: `head -c 24 /dev/urandom | base64`",

@@ -29,6 +29,8 @@ pub struct Boundary {
     pub lag: u64,
     pub scheduled: VecDeque<(u64, Command)>,
     pub live: Option<Consumer<'static, Command>>,
+    /// Goes before the queue, and is replaced if another comes first.
+    pub retuning: Option<Command>,
     /// Some frames of the input, in each form that they pass through.
     values: Vec<f64>,
     samples: Vec<Sample>,
@@ -49,6 +51,7 @@ impl Boundary {
             lag: output.map_or(0, |actor| lags[actor]),
             scheduled: VecDeque::new(),
             live: None,
+            retuning: None,
             values: vec![0.0; buffer],
             samples: vec![Sample::ZERO; buffer],
         }
@@ -92,7 +95,7 @@ impl Boundary {
         for tick in ticks {
             let command = match self.scheduled.front() {
                 Some(&(due, _)) if due <= tick => self.scheduled.pop_front().map(|(_, command)| command),
-                _ => self.live.as_mut().and_then(Consumer::dequeue),
+                _ => self.retuning.take().or_else(|| self.live.as_mut()?.dequeue()),
             };
             let mut token = command.unwrap_or(Command::Idle).encode();
             for (channel, ring) in rings.iter().enumerate() {

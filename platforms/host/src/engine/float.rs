@@ -88,6 +88,11 @@ impl FloatRunner {
         if let Body::Convolution(convolution) = &mut self.body { Some(convolution) } else { None }
     }
 
+    /// Its live words in each preset, if it has any.
+    pub fn presets(&mut self) -> Option<&mut Vec<i32>> {
+        if let Body::Kernel(_, ramps) = &mut self.body { ramps.presets() } else { None }
+    }
+
     /// Fires all that it may once `frame` frames have come in, and says whether that was anything.
     pub fn advance(&mut self, signals: &Signals, frame: u64) -> Result<bool, Panicked> {
         let allowed = self.rule.allowed(frame, |actor| signals.fired[actor].load(Relaxed) as i64) as u64;

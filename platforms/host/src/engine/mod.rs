@@ -12,6 +12,7 @@ mod monitor;
 mod pool;
 mod ramps;
 mod remote;
+mod retune;
 mod ring;
 mod runner;
 mod stages;
@@ -34,6 +35,7 @@ use self::boundary::Boundary;
 use self::layout::Layout;
 use self::member::Member;
 use self::pool::{Pool, STACK_BYTES, Task};
+use self::retune::{Retuner, Tables};
 use self::wiring::Signals;
 use crate::kernels::FlushSubnormals;
 use crate::{Error, memory};
@@ -47,6 +49,8 @@ const SPARE_BYTES: u64 = 16 << 20;
 pub struct Engine {
     boundary: Boundary,
     pool: Pool,
+    tables: Tables,
+    retuner: Option<Retuner>,
     monitor: Monitor,
     block: usize,
     frame: u64,
@@ -104,6 +108,8 @@ impl Engine {
                 threads,
                 flushes_subnormals,
             ),
+            tables: Tables::of(network, &lags),
+            retuner: None,
             monitor,
             block,
             frame: 0,
@@ -170,7 +176,9 @@ impl Engine {
             let fade_frames = (self.rates[actor] * CROSSFADE_SECONDS) as usize;
             swappers.insert(actor, convolution.swapper(fade_frames));
         });
-        Remote { commands, swappers }
+        let (retuner, tuner) = Retuner::new(self.tables.clone(), &self.pool);
+        self.retuner = Some(retuner);
+        Remote { commands, tuner, swappers }
     }
 
     /// As [`remote`](Self::remote), but it refuses if there is no memory for the input that convolutions must then keep.
@@ -199,6 +207,10 @@ impl Engine {
             if counters.failed().is_none() {
                 let input = &input[index * self.block * inputs..][..length * inputs];
                 self.boundary.take_input(self.pool.signals(), counters, frames.clone(), input);
+                if let Some(command) = self.retuner.as_mut().and_then(|retuner| retuner.take(&self.pool, frames.start))
+                {
+                    self.boundary.retuning = Some(command);
+                }
                 self.boundary.take_commands(self.pool.signals(), frames.clone());
                 self.pool.run(frames.end);
             }

@@ -88,17 +88,21 @@ impl Pool {
         &self.helpers
     }
 
-    /// Visits every convolution, with its actor. It must not be called during [`run`](Self::run), whose `&mut` ensures
-    /// that.
-    pub fn for_each_convolution(&self, mut visit: impl FnMut(usize, &mut Convolution)) {
+    /// Visits every actor that fires. It must not be called during [`run`](Self::run), whose `&mut` ensures that.
+    pub fn for_each_member(&self, mut visit: impl FnMut(&mut Member)) {
         for mut task in self.shared.tasks.iter().filter_map(|task| task.try_lock().ok()) {
-            for member in task.iter_mut().flat_map(|(members, _)| members) {
-                if let Member::Float(runner) = member {
-                    let actor = runner.actor;
-                    runner.convolution().into_iter().for_each(|convolution| visit(actor, convolution));
-                }
-            }
+            task.iter_mut().flat_map(|(members, _)| members).for_each(&mut visit);
         }
+    }
+
+    /// Visits every convolution, with its actor.
+    pub fn for_each_convolution(&self, mut visit: impl FnMut(usize, &mut Convolution)) {
+        self.for_each_member(|member| {
+            if let Member::Float(runner) = member {
+                let actor = runner.actor;
+                runner.convolution().into_iter().for_each(|convolution| visit(actor, convolution));
+            }
+        });
     }
 
     /// Fires every actor as far as `frame` allows.

@@ -70,6 +70,10 @@ impl Ramps {
         code.live.len() * (size_of::<Ramp>() + (1 + MOST_ROWS) * size_of::<f64>()) + preset_words * size_of::<i32>()
     }
 
+    pub fn presets(&mut self) -> Option<&mut Vec<i32>> {
+        Some(&mut self.commands.as_mut()?.control.presets)
+    }
+
     /// Gives the numbers for the first of `firings`, and as many after it as it can.
     pub fn advance(&mut self, rings: &[Ring], rule: &Rule, firings: Range<u64>) -> Settings<'_> {
         let mut end = self.obey(rings, rule, firings.clone());

@@ -1,10 +1,11 @@
-//! Controls a running engine from another thread, through queues that never make the audio thread wait.
+//! Controls a running engine from another thread, in ways that never make the audio thread wait.
 
 use std::collections::BTreeMap;
 
 use heapless::spsc::{Consumer, Producer, Queue};
 use sdf_runtime::control::Command;
 
+use super::retune::Tuner;
 use super::swap::Swapper;
 
 /// Room for the commands that are on their way.
@@ -18,6 +19,7 @@ pub(super) fn queue<T, const N: usize>() -> (Producer<'static, T>, Consumer<'sta
 /// The controlling end of an [`Engine`](super::Engine).
 pub struct Remote {
     pub(super) commands: Producer<'static, Command>,
+    pub(super) tuner: Tuner,
     pub(super) swappers: BTreeMap<usize, Swapper>,
 }
 
@@ -40,6 +42,14 @@ impl Remote {
             return Err(Refusal::Busy);
         }
         commands.iter().try_for_each(|&command| self.commands.enqueue(command)).map_err(|_| Refusal::Busy)
+    }
+
+    /// Starts live words, each given with its number, towards new values in the next block. They move together however
+    /// many they are, and of several values for one word the last wins. Every other word goes to the value that it
+    /// last got here, so use either this or commands.
+    #[doc(hidden)]
+    pub fn retune(&mut self, words: &[(usize, i32)]) {
+        self.tuner.set(words);
     }
 
     /// Whether `actor` has a response that can be replaced.

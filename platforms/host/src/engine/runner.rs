@@ -20,7 +20,7 @@ pub struct Runner {
     pub saturated: u64,
     /// Whether it has given a sample beyond the range that every reader relies on.
     pub out_of_range: bool,
-    kernel: Instance,
+    pub kernel: Instance,
     /// The output ports to look at for such samples.
     watched: Vec<usize>,
     rule: Rule,

@@ -1,8 +1,7 @@
 //! What JACK's threads call.
 
 use std::cell::UnsafeCell;
-use std::ffi::{CStr, c_char, c_int};
-use std::sync::OnceLock;
+use std::ffi::c_int;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -21,8 +20,6 @@ pub struct Shared {
     outputs: Vec<Handle>,
     latency: u32,
     pub xruns: AtomicU64,
-    /// Why the server went away.
-    pub lost: OnceLock<String>,
     /// Only the audio thread touches this.
     audio: UnsafeCell<Audio>,
 }
@@ -37,7 +34,7 @@ impl Shared {
     pub fn new(jack: &'static Library, [inputs, outputs]: [Vec<Handle>; 2], latency: u32, process: Process) -> Self {
         let [input, output] = [&inputs, &outputs].map(|ports| vec![0.0; MAX_PERIOD * ports.len()]);
         let audio = UnsafeCell::new(Audio { process, input, output });
-        Self { jack, inputs, outputs, latency, xruns: 0.into(), lost: OnceLock::new(), audio }
+        Self { jack, inputs, outputs, latency, xruns: 0.into(), audio }
     }
 
     /// Sets every callback, and says whether JACK took them.
@@ -48,7 +45,6 @@ impl Shared {
         let (jack, shared) = (self.jack, std::ptr::from_ref(self).cast_mut().cast());
         // SAFETY: as the caller promises.
         unsafe {
-            (jack.on_info_shutdown)(client, shutdown, shared);
             (jack.set_process_callback)(client, process, shared) == 0
                 && (jack.set_latency_callback)(client, latency, shared) == 0
                 && (jack.set_xrun_callback)(client, xrun, shared) == 0
@@ -105,10 +101,4 @@ unsafe extern "C" fn xrun(shared: Handle) -> c_int {
     // SAFETY: `register` gave JACK this pointer.
     unsafe { &*shared.cast::<Shared>() }.xruns.fetch_add(1, Relaxed);
     0
-}
-
-unsafe extern "C" fn shutdown(_status: c_int, reason: *const c_char, shared: Handle) {
-    // SAFETY: `register` gave JACK this pointer, and a reason that is not null is a C string.
-    let (shared, reason) = unsafe { (&*shared.cast::<Shared>(), reason.as_ref().map(|_| CStr::from_ptr(reason))) };
-    shared.lost.get_or_init(|| reason.unwrap_or(c"it gave no reason").to_string_lossy().into());
 }

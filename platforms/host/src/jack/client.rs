@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::callbacks::Shared;
 use super::library::{self, AUDIO, Handle, IS_INPUT, IS_OUTPUT, IS_PHYSICAL, Library};
+use super::shutdown::Shutdown;
 use crate::{Engine, Error};
 
 /// A connection to a JACK server. Dropping it stops its sound and removes its ports.
@@ -16,6 +17,7 @@ use crate::{Engine, Error};
 pub struct Client {
     jack: &'static Library,
     handle: Handle,
+    shutdown: Arc<Shutdown>,
     started: Option<(Ports, Arc<Shared>)>,
 }
 
@@ -52,7 +54,10 @@ impl Client {
         // SAFETY: the strings outlive the call, and the server's name is read only if the options say so.
         let handle = unsafe { (jack.client_open)(c_name.as_ptr(), options, &mut status, c_server.as_ptr()) };
         if !handle.is_null() {
-            Ok(Self { jack, handle, started: None })
+            let shutdown = Arc::<Shutdown>::default();
+            // SAFETY: the client is open and not yet active, and `drop` closes it before `shutdown` goes.
+            unsafe { shutdown.register(jack, handle) };
+            Ok(Self { jack, handle, shutdown, started: None })
         } else if status & library::SERVER_FAILED == 0 {
             Err(Error::JackRefused(format!("admit a client named `{name}`")))
         } else {
@@ -97,9 +102,9 @@ impl Client {
         ports: Ports,
         process: impl FnMut(&[f64], &mut [f64]) + Send + 'static,
     ) -> Result<(), Error> {
-        let refused = || Error::JackRefused("start the client".into());
+        self.check()?;
         if self.started.is_some() {
-            return Err(refused());
+            return Err(self.refusal("start the client".into()));
         }
         let handles = [self.register("in", ports.inputs, IS_INPUT)?, self.register("out", ports.outputs, IS_OUTPUT)?];
         #[expect(
@@ -110,7 +115,12 @@ impl Client {
         let (_, shared) = self.started.insert((ports, shared));
         // SAFETY: the client is open and not yet active, and `drop` closes it before `shared` goes.
         let active = unsafe { shared.register(self.handle) && (self.jack.activate)(self.handle) == 0 };
-        if active { Ok(()) } else { Err(refused()) }
+        if active { Ok(()) } else { Err(self.refusal("start the client".into())) }
+    }
+
+    /// Why a call failed: a server that has gone refuses everything.
+    fn refusal(&self, what: String) -> Error {
+        self.check().err().unwrap_or(Error::JackRefused(what))
     }
 
     fn register(&self, prefix: &str, count: usize, flags: c_ulong) -> Result<Vec<Handle>, Error> {
@@ -119,7 +129,7 @@ impl Client {
             // SAFETY: the client is open, and the strings outlive the call.
             let port =
                 unsafe { (self.jack.port_register)(self.handle, c_string(&name).as_ptr(), AUDIO.as_ptr(), flags, 0) };
-            if port.is_null() { Err(Error::JackRefused(format!("make the port `{name}`"))) } else { Ok(port) }
+            if port.is_null() { Err(self.refusal(format!("make the port `{name}`"))) } else { Ok(port) }
         };
         (1..=count).map(register).collect()
     }
@@ -129,10 +139,9 @@ impl Client {
         self.started.as_ref().map_or(0, |(_, shared)| shared.xruns.load(Relaxed))
     }
 
-    /// Fails if the server has gone away since this client started.
+    /// Fails if the server has gone away.
     pub fn check(&self) -> Result<(), Error> {
-        let lost = self.started.as_ref().and_then(|(_, shared)| shared.lost.get());
-        lost.map_or(Ok(()), |reason| Err(Error::ServerLost { reason: reason.clone() }))
+        self.shutdown.reason().map_or(Ok(()), |reason| Err(Error::ServerLost { reason: reason.clone() }))
     }
 
     /// Joins two ports if both exist, and says whether they are now joined.
@@ -148,17 +157,44 @@ impl Client {
             }
     }
 
-    /// Joins its ports to the sound card's, in order. With `spread`, a lone output goes to both of the first two.
+    /// Whether there is a port with this name or alias.
+    pub(super) fn has_port(&self, name: &str) -> bool {
+        // SAFETY: the client is open, and the string outlives the call.
+        self.check().is_ok() && !unsafe { (self.jack.port_by_name)(self.handle, c_string(name).as_ptr()) }.is_null()
+    }
+
+    /// Joins its ports to the sound card's, in order, as far as it can. With `spread`, a lone output goes to both of the
+    /// first two.
     pub fn connect_to_card(&self, spread: bool) {
-        let Some((ports, _)) = &self.started else { return };
+        _ = self.join_card(spread);
+    }
+
+    /// The same, but it fails if the card lacks a whole side or the server refuses. Gives the ports that are left over.
+    #[doc(hidden)]
+    pub fn join_card(&self, spread: bool) -> Result<Vec<String>, Error> {
+        let Some((Ports { inputs, outputs, .. }, _)) = self.started else { return Ok(Vec::new()) };
         let name = self.name();
-        for (number, capture) in (1..=ports.inputs).zip(self.ports(IS_PHYSICAL | IS_OUTPUT)) {
-            self.connect(&capture, &format!("{name}:in_{number}"));
+        let input = |number: usize| format!("{name}:in_{number}");
+        let output = |number: usize| format!("{name}:out_{}", number.min(outputs));
+        let captures = self.ports(IS_PHYSICAL | IS_OUTPUT);
+        let playbacks = self.ports(IS_PHYSICAL | IS_INPUT);
+
+        let fed = if spread && outputs == 1 { 2 } else { outputs };
+        let ins = captures.iter().cloned().zip((1..=inputs).map(input));
+        let outs = (1..=fed).map(output).zip(playbacks.iter().cloned());
+        let refused: Vec<_> = ins.chain(outs).filter(|(from, to)| !self.connect(from, to)).collect();
+
+        self.check()?;
+        if let Some((from, to)) = refused.into_iter().next() {
+            return Err(Error::NotJoined { from, to });
         }
-        let fed = if spread { ports.outputs.max(2) } else { ports.outputs };
-        for (number, playback) in (1..=fed).zip(self.ports(IS_PHYSICAL | IS_INPUT)) {
-            self.connect(&format!("{name}:out_{}", number.min(ports.outputs)), &playback);
+        for (side, needed, found) in [("capture", inputs, &captures), ("playback", outputs, &playbacks)] {
+            if needed > 0 && found.is_empty() {
+                return Err(Error::NoCardPorts(side));
+            }
         }
+        let spare_inputs = (captures.len() + 1..=inputs).map(input);
+        Ok(spare_inputs.chain((playbacks.len() + 1..=outputs).map(output)).collect())
     }
 
     /// The server's audio ports that have all of these flags.
@@ -179,22 +215,24 @@ impl Client {
         }
     }
 
-    /// Loads one of the server's own modules, and gives the number by which to unload it.
-    pub(super) fn load(&self, module: &str, arguments: &str) -> Result<u64, Error> {
+    /// Loads NetJACK2's manager into the server, and gives the number by which to unload it.
+    pub(super) fn load_net_manager(&self, arguments: &str) -> Result<u64, Error> {
         let (name, arguments, options) =
-            (c_string(module), c_string(arguments), library::LOAD_NAME | library::LOAD_INIT);
+            (c_string("netmanager"), c_string(arguments), library::LOAD_NAME | library::LOAD_INIT);
+        let mut status = 0;
         // SAFETY: the client is open, and the options announce the two strings that follow.
         let number = unsafe {
             (self.jack.internal_client_load)(
                 self.handle,
                 name.as_ptr(),
                 options,
-                &mut 0,
+                &mut status,
                 name.as_ptr(),
                 arguments.as_ptr(),
             )
         };
-        if number == 0 { Err(Error::JackRefused(format!("load `{module}`"))) } else { Ok(number) }
+        self.check()?;
+        (number != 0 && status & library::FAILED == 0).then_some(number).ok_or(Error::NoNetManager)
     }
 
     pub(super) fn unload(&self, number: u64) {
@@ -212,7 +250,7 @@ impl Drop for Client {
             unsafe { (self.jack.client_close)(self.handle) };
         } else {
             // Closing can hang once the server is gone, so the client is left as it is, with all that it refers to.
-            std::mem::forget(self.started.take());
+            std::mem::forget((self.started.take(), self.shutdown.clone()));
         }
     }
 }

@@ -14,6 +14,7 @@ pub const NO_START_SERVER: c_int = 0x01;
 pub const SERVER_NAME: c_int = 0x04;
 pub const LOAD_NAME: c_int = 0x08;
 pub const LOAD_INIT: c_int = 0x10;
+pub const FAILED: c_int = 0x01;
 pub const SERVER_FAILED: c_int = 0x10;
 pub const IS_INPUT: c_ulong = 0x1;
 pub const IS_OUTPUT: c_ulong = 0x2;
@@ -32,16 +33,20 @@ pub struct Latency {
 }
 
 macro_rules! functions {
-    ($($name:ident: $ty:ty,)*) => {
+    ($($name:ident: $ty:ty,)* ; $($optional:ident: $optional_ty:ty,)*) => {
         pub struct Library {
             $(pub $name: $ty,)*
+            $(pub $optional: Option<$optional_ty>,)*
         }
 
         fn load() -> Result<Library, libloading::Error> {
             // SAFETY: the types are those of JACK's headers, and the library is never unloaded.
             unsafe {
                 let library = Box::leak(Box::new(libloading::Library::new(FILE)?));
-                Ok(Library { $($name: *library.get(concat!("jack_", stringify!($name)).as_bytes())?,)* })
+                Ok(Library {
+                    $($name: *library.get(concat!("jack_", stringify!($name)).as_bytes())?,)*
+                    $($optional: library.get(concat!("jack_", stringify!($optional)).as_bytes()).ok().map(|f| *f),)*
+                })
             }
         }
     };
@@ -61,7 +66,7 @@ functions! {
     set_process_callback: unsafe extern "C" fn(Handle, unsafe extern "C" fn(u32, Handle) -> c_int, Handle) -> c_int,
     set_latency_callback: unsafe extern "C" fn(Handle, unsafe extern "C" fn(c_int, Handle), Handle) -> c_int,
     set_xrun_callback: unsafe extern "C" fn(Handle, unsafe extern "C" fn(Handle) -> c_int, Handle) -> c_int,
-    on_info_shutdown: unsafe extern "C" fn(Handle, unsafe extern "C" fn(c_int, Text, Handle), Handle),
+    on_shutdown: unsafe extern "C" fn(Handle, unsafe extern "C" fn(Handle), Handle),
     port_register: unsafe extern "C" fn(Handle, Text, Text, c_ulong, c_ulong) -> Handle,
     port_get_buffer: unsafe extern "C" fn(Handle, u32) -> *mut f32,
     port_get_latency_range: unsafe extern "C" fn(Handle, c_int, *mut Latency),
@@ -73,6 +78,8 @@ functions! {
     free: unsafe extern "C" fn(*mut c_void),
     internal_client_load: unsafe extern "C" fn(Handle, Text, c_int, *mut c_int, ...) -> u64,
     internal_client_unload: unsafe extern "C" fn(Handle, u64) -> c_int,
+    ; // JACK's headers let a library leave these out.
+    on_info_shutdown: unsafe extern "C" fn(Handle, unsafe extern "C" fn(c_int, Text, Handle), Handle),
 }
 
 /// The library, with its own messages silenced: it prints from any thread, and our errors say more.

@@ -5,6 +5,9 @@ mod client;
 mod jackd;
 mod library;
 mod net;
+mod shutdown;
 
 pub use client::{Client, Ports};
+#[doc(hidden)]
+pub use net::Wired;
 pub use net::{Leader, Link, Node};

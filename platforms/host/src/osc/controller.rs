@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::MAX_PACKET_BYTES;
 use super::envelope::{self, Direction, Envelope, Secret};
-use super::message::{self, Reply, Request, Status};
+use super::message::{Change, Reply, Request, Status};
+use super::packet::{bundle, decode_one};
 use crate::Error;
 
 const REPEAT: Duration = Duration::from_millis(200);
@@ -57,12 +58,22 @@ impl Controller {
 
     /// Makes assignments such as `drive.drive_db=30`, all together. Other parameters keep their current values.
     pub fn set(&mut self, assignments: &[String]) -> Result<(), Error> {
-        self.ask(&Request::Set(assignments.to_vec())).map(drop)
+        self.ask(&Request::Change(Change::Set(assignments.to_vec()))).map(drop)
     }
 
     /// Moves to a preset.
     pub fn preset(&mut self, name: &str) -> Result<(), Error> {
-        self.ask(&Request::Preset(name.into())).map(drop)
+        self.ask(&Request::Change(Change::Preset(name.into()))).map(drop)
+    }
+
+    /// Makes several changes at the same instant.
+    #[doc(hidden)]
+    pub fn change(&mut self, changes: &[Change]) -> Result<(), Error> {
+        match &changes.iter().map(Change::encode).collect::<Vec<_>>()[..] {
+            [] => Ok(()),
+            [only] => self.send(only).map(drop),
+            several => self.send(&bundle(several)).map(drop),
+        }
     }
 
     /// Sends a node new responses, one for each of its convolutions, and starts the crossfade to them.
@@ -75,13 +86,17 @@ impl Controller {
     }
 
     fn ask(&mut self, request: &Request) -> Result<Reply, Error> {
-        let (packet, deadline) = (request.encode(), Instant::now() + PATIENCE[usize::from(self.session != 0)]);
+        self.send(&request.encode())
+    }
+
+    fn send(&mut self, packet: &[u8]) -> Result<Reply, Error> {
+        let deadline = Instant::now() + PATIENCE[usize::from(self.session != 0)];
         if packet.len() + ENVELOPE_BYTES > MAX_PACKET_BYTES {
             return Err(Error::Refused(format!("one message holds at most {MAX_PACKET_BYTES} bytes")));
         }
         self.counter += 1;
         while Instant::now() < deadline {
-            match self.exchange(&packet)? {
+            match self.exchange(packet)? {
                 None => {}
                 Some(Reply::Busy) => {
                     self.counter += 1;
@@ -99,8 +114,8 @@ impl Controller {
         let (session, counter, start) = (self.session, self.counter, Instant::now());
         let request = Envelope { session, counter, packet: packet.to_vec() }.seal(&self.secret, Direction::Request);
         let read = |bytes: &[u8]| {
-            let envelope = Envelope::open(&message::decode_one(bytes)?, &self.secret, Direction::Reply)?;
-            Reply::decode(&message::decode_one(&envelope.packet)?)
+            let envelope = Envelope::open(&decode_one(bytes)?, &self.secret, Direction::Reply)?;
+            Reply::decode(&decode_one(&envelope.packet)?)
                 .filter(|_| (envelope.session, envelope.counter) == (session, counter))
         };
         let outcome = self.socket.send(&request).and_then(|_| {

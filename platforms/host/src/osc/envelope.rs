@@ -7,7 +7,7 @@ use hmac::{Hmac, Mac};
 use rosc::{OscMessage, OscType};
 use sha2::Sha256;
 
-use super::message;
+use super::packet;
 use crate::error::{Error, MIN_SECRET_BYTES};
 
 pub const ADDRESS: &str = "/signed";
@@ -44,7 +44,7 @@ impl Envelope {
     pub fn seal(self, secret: &Secret, direction: Direction) -> Vec<u8> {
         let signature = self.signature(secret, direction).finalize().into_bytes().to_vec();
         let Self { session, counter, packet } = self;
-        message::encode(ADDRESS, vec![session.into(), counter.into(), OscType::Blob(packet), OscType::Blob(signature)])
+        packet::encode(ADDRESS, vec![session.into(), counter.into(), OscType::Blob(packet), OscType::Blob(signature)])
     }
 
     /// `None` unless the signature is right.

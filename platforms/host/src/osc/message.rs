@@ -1,15 +1,38 @@
 //! Requests and replies, and how they are spelt in OSC.
 
-use rosc::{OscMessage, OscPacket, OscType};
+use rosc::{OscMessage, OscType};
+
+use super::packet::encode;
+use super::pattern::matches_address;
+
+/// Every address of a request, but for those of single parameters.
+const ADDRESSES: [&str; 7] =
+    ["/hello", "/status", "/set", "/preset", "/response/begin", "/response/taps", "/response/end"];
+
+/// A request that moves parameters.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Change {
+    /// Assignments such as `drive.drive_db=30`, all or none.
+    Set(Vec<String>),
+    /// The form that a fader or a button can send.
+    Value {
+        /// `NODE.PARAM`, or a pattern.
+        address: String,
+        /// A number, `true`, `false` or the sender's own text.
+        value: String,
+    },
+    /// A preset, by its name.
+    Preset(String),
+    /// A preset by its place, where 0 is the graph as written.
+    PresetNumber(f64),
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
     /// Asks for a session.
     Hello,
     Status,
-    /// Assignments such as `drive.drive_db=30`, to start together.
-    Set(Vec<String>),
-    Preset(String),
+    Change(Change),
     /// Starts the upload of a node's responses, which follow end to end.
     Begin {
         node: String,
@@ -65,42 +88,32 @@ pub struct Dropped {
     pub refused: u64,
 }
 
-pub fn encode(address: &str, args: Vec<OscType>) -> Vec<u8> {
-    let packet = OscPacket::Message(OscMessage { addr: address.into(), args });
-    rosc::encoder::encode(&packet).expect("writing to a vector cannot fail")
-}
-
-/// A packet's messages. Those in a bundle are taken in order, and its time is ignored.
-pub fn decode(bytes: &[u8]) -> Option<Vec<OscMessage>> {
-    fn flatten(packet: OscPacket, messages: &mut Vec<OscMessage>) {
-        match packet {
-            OscPacket::Message(message) => messages.push(message),
-            OscPacket::Bundle(bundle) => bundle.content.into_iter().for_each(|packet| flatten(packet, messages)),
-        }
-    }
-    let ([], packet) = rosc::decoder::decode_udp(bytes).ok()? else { return None };
-    let mut messages = Vec::new();
-    flatten(packet, &mut messages);
-    Some(messages).filter(|messages| !messages.is_empty())
-}
-
-/// The only message in a packet.
-pub fn decode_one(bytes: &[u8]) -> Option<OscMessage> {
-    decode(bytes).filter(|messages| messages.len() == 1)?.pop()
-}
-
 fn count(argument: &OscType) -> Option<usize> {
     argument.clone().int()?.try_into().ok()
 }
 
+impl Change {
+    pub(super) fn encode(&self) -> Vec<u8> {
+        match self {
+            Self::Set(assignments) => encode("/set", assignments.iter().cloned().map(OscType::String).collect()),
+            Self::Value { address, value } => encode(&format!("/set/{address}"), vec![value.clone().into()]),
+            Self::Preset(name) => encode("/preset", vec![name.clone().into()]),
+            Self::PresetNumber(number) => encode("/preset", vec![OscType::Double(*number)]),
+        }
+    }
+}
+
 impl Request {
+    pub fn as_change(&self) -> Option<&Change> {
+        if let Self::Change(change) = self { Some(change) } else { None }
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         let int = |value: &usize| OscType::Int(*value as i32);
         match self {
             Self::Hello => encode("/hello", vec![]),
             Self::Status => encode("/status", vec![]),
-            Self::Set(assignments) => encode("/set", assignments.iter().cloned().map(OscType::String).collect()),
-            Self::Preset(name) => encode("/preset", vec![name.clone().into()]),
+            Self::Change(change) => change.encode(),
             Self::Begin { node, lengths } => {
                 encode("/response/begin", [node.clone().into()].into_iter().chain(lengths.iter().map(int)).collect())
             }
@@ -112,12 +125,30 @@ impl Request {
         }
     }
 
-    pub fn decode(message: &OscMessage) -> Option<Self> {
-        Some(match (message.addr.as_str(), &message.args[..]) {
+    /// A request for each address that the message matches, and whose arguments it has.
+    pub fn decode(message: &OscMessage) -> Vec<Self> {
+        let matched = ADDRESSES.into_iter().filter(|address| matches_address(&message.addr, address));
+        let requests = matched.filter_map(|address| Self::at(address, &message.args));
+        requests.chain(Self::for_parameters(message)).collect()
+    }
+
+    /// Which parameters there are is the target's to know, so that part of the address is passed on as it is.
+    fn for_parameters(message: &OscMessage) -> Option<Self> {
+        let (first_part, address) = message.addr.strip_prefix('/')?.split_once('/')?;
+        let [value] = &message.args[..] else { return None };
+        let change = Change::Value { address: address.into(), value: spell(value)? };
+        matches_address(first_part, "set").then_some(Self::Change(change))
+    }
+
+    fn at(address: &str, arguments: &[OscType]) -> Option<Self> {
+        Some(match (address, arguments) {
             ("/hello", []) => Self::Hello,
             ("/status", []) => Self::Status,
-            ("/set", all @ [_, ..]) => Self::Set(all.iter().cloned().map(OscType::string).collect::<Option<_>>()?),
-            ("/preset", [OscType::String(name)]) => Self::Preset(name.clone()),
+            ("/set", all @ [_, ..]) => {
+                Self::Change(Change::Set(all.iter().cloned().map(OscType::string).collect::<Option<_>>()?))
+            }
+            ("/preset", [OscType::String(name)]) => Self::Change(Change::Preset(name.clone())),
+            ("/preset", [number]) => Self::Change(Change::PresetNumber(spell(number)?.parse().ok()?)),
             ("/response/begin", [OscType::String(node), lengths @ ..]) => {
                 Self::Begin { node: node.clone(), lengths: lengths.iter().map(count).collect::<Option<_>>()? }
             }
@@ -129,8 +160,6 @@ impl Request {
                 }
             }
             ("/response/end", []) => Self::End,
-            // The form that a fader or a button on a general controller can send.
-            (address, [value]) => Self::Set(vec![format!("{}={}", address.strip_prefix("/set/")?, spell(value)?)]),
             _ => return None,
         })
     }

@@ -4,13 +4,24 @@
 
 mod controller;
 mod envelope;
+mod inbox;
 mod message;
+mod packet;
+mod pattern;
 mod server;
+mod sessions;
+mod target;
+mod upload;
 
 pub use controller::Controller;
 pub use envelope::Secret;
+#[doc(hidden)]
+pub use message::Change;
 pub use message::{Dropped, Status};
-pub use server::{Rejection, Server, Target};
+#[doc(hidden)]
+pub use pattern::Pattern;
+pub use server::Server;
+pub use target::{Rejection, Target};
 
 pub use crate::error::MIN_SECRET_BYTES;
 

@@ -1,72 +1,51 @@
 //! The live end: takes packets, drops what it should, and hands the rest to a [`Target`].
+//!
+//! It takes all that has come at once, and the target gets every change among it in one call. So a bundle acts
+//! together, and a fader that outruns the target costs it no more than one that does not.
 
-use std::collections::VecDeque;
-use std::io::ErrorKind;
 use std::net::{SocketAddr, UdpSocket};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use rosc::OscMessage;
 
 use super::envelope::{self, Direction, Envelope, Secret};
-use super::message::{self, Dropped, Reply, Request, Status};
-use super::{MAX_PACKET_BYTES, MAX_UPLOAD_TAPS};
-use crate::{Error, Refusal};
+use super::inbox::{Inbox, Packet};
+use super::message::{Dropped, Reply, Request, Status};
+use super::packet::{self, Time};
+use super::sessions::{Freshness, NO_SESSION, Sessions, Stamp};
+use super::target::{Rejection, Target};
+use super::upload::Upload;
+use crate::Error;
 
-/// Beyond this, the session that has been idle longest is forgotten.
-const MAX_SESSIONS: usize = 64;
-/// The session of `/hello`, and of unsigned messages.
-const NO_SESSION: i64 = 0;
-
-/// What the messages act on.
-pub trait Target {
-    /// Its state.
-    fn status(&self) -> Status;
-    /// Makes assignments such as `drive.drive_db=30`, all or none.
-    fn set(&mut self, assignments: &[String]) -> Result<(), Rejection>;
-    /// Moves to a preset.
-    fn preset(&mut self, name: &str) -> Result<(), Rejection>;
-    /// Crossfades a node to new responses: finite, and one for each of its convolutions.
-    fn replace_responses(&mut self, node: &str, responses: &[&[f32]]) -> Result<(), Rejection>;
-}
-
-/// Why a target did nothing.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Rejection {
-    /// The controller should try again shortly.
-    Busy,
-    /// The request is wrong, for this reason.
-    Because(String),
-}
-
-impl From<Refusal> for Rejection {
-    fn from(refusal: Refusal) -> Self {
-        if refusal == Refusal::Busy { Self::Busy } else { Self::Because(refusal.to_string()) }
-    }
-}
+/// The most messages that may wait for their time.
+const MAX_HELD: usize = 4096;
+/// How far ahead that time may be.
+const MAX_AHEAD: Duration = Duration::from_secs(3600);
+/// What fits one datagram, with room for an envelope.
+const MAX_REPLY_BYTES: usize = 65_000;
 
 /// A UDP socket that controllers talk to.
 pub struct Server {
     socket: UdpSocket,
+    /// Never locked: the mutex only keeps the server `Sync`.
+    inbox: Mutex<Inbox>,
     address: SocketAddr,
     secret: Secret,
-    sessions: VecDeque<Session>,
+    sessions: Sessions,
+    /// What waits for its time, earliest first.
+    held: Vec<Errand>,
     upload: Option<Upload>,
     dropped: Dropped,
 }
 
-struct Session {
-    number: i64,
-    counter: i64,
-    /// The answer to the last request. If that comes again, the answer was lost: it is resent, and nothing is done twice.
-    reply: Option<Reply>,
-}
-
-struct Upload {
-    session: i64,
-    node: String,
-    lengths: Vec<usize>,
-    taps: Vec<f32>,
+/// Requests that have passed the guards, and act together.
+struct Errand {
+    time: Time,
+    sender: SocketAddr,
+    /// If they were signed.
+    stamp: Option<Stamp>,
+    requests: Vec<Request>,
 }
 
 impl Server {
@@ -75,9 +54,20 @@ impl Server {
         if !address.ip().to_canonical().is_loopback() && !secret.is_set() {
             return Err(Error::SecretNeeded(address));
         }
-        let bound = UdpSocket::bind(address).and_then(|socket| Ok((socket.local_addr()?, socket)));
-        let (address, socket) = bound.map_err(Error::io(format!("listen on {address}")))?;
-        Ok(Self { socket, address, secret, sessions: VecDeque::new(), upload: None, dropped: Dropped::default() })
+        let listen = || {
+            let socket = UdpSocket::bind(address)?;
+            Ok(Self {
+                inbox: Mutex::new(Inbox::open(socket.try_clone()?)?),
+                address: socket.local_addr()?,
+                socket,
+                secret,
+                sessions: Sessions::default(),
+                held: Vec::new(),
+                upload: None,
+                dropped: Dropped::default(),
+            })
+        };
+        listen().map_err(Error::io(format!("listen on {address}")))
     }
 
     /// Where it listens, with the port that the system chose if it was asked for port 0.
@@ -90,100 +80,130 @@ impl Server {
         self.dropped
     }
 
-    /// Deals with one packet, if one comes within `wait`. Nothing in a packet can make this fail.
+    /// Deals with the packets that have come and the bundles that are due, after waiting up to `wait` for either.
+    /// Nothing in a packet can make this fail.
     pub fn serve(&mut self, target: &mut impl Target, wait: Duration) -> Result<(), Error> {
-        let mut buffer = [0; MAX_PACKET_BYTES + 1];
-        let (length, sender) =
-            match self.socket.set_read_timeout(Some(wait)).and_then(|()| self.socket.recv_from(&mut buffer)) {
-                Ok(received) => received,
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) =>
-                {
-                    return Ok(());
-                }
-                Err(error) => return Err(Error::io("read control messages")(error)),
-            };
-        if length > MAX_PACKET_BYTES {
-            self.dropped.oversized += 1;
-            return Ok(());
-        }
-        let messages = message::decode(&buffer[..length]);
-        self.dropped.malformed += u64::from(messages.is_none());
-        for message in messages.iter().flatten() {
-            if let Some(reply) = self.answer(message, target) {
-                // A controller that misses its answer asks again.
-                self.socket.send_to(&reply, sender).ok();
+        let wait = self.held.first().map_or(wait, |next| next.time.away().min(wait));
+        let inbox = self.inbox.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let packets = inbox.take(wait).map_err(Error::io("read control messages"))?;
+        let now = Time::now();
+        let mut due: Vec<_> = self.held.drain(..self.held.partition_point(|errand| errand.time <= now)).collect();
+        for packet in packets {
+            for errand in self.admit(packet) {
+                if errand.time == Time::AT_ONCE { due.push(errand) } else { self.hold(errand) }
             }
         }
+        self.carry_out(due, target);
         Ok(())
     }
 
-    fn answer(&mut self, message: &OscMessage, target: &mut impl Target) -> Option<Vec<u8>> {
-        if message.addr != envelope::ADDRESS && !self.secret.is_set() {
-            return Some(self.obey(Request::decode(message), NO_SESSION, target)?.encode());
+    /// What a packet may ask. All else in it is counted as dropped.
+    fn admit(&mut self, Packet { sender, bytes }: Packet) -> Vec<Errand> {
+        let Some(bytes) = bytes else {
+            self.dropped.oversized += 1;
+            return Vec::new();
+        };
+        let groups = packet::decode(&bytes);
+        self.dropped.malformed += u64::from(groups.is_none());
+        let mut errands = Vec::new();
+        for group in groups.into_iter().flatten() {
+            for message in &group.messages {
+                if message.addr == envelope::ADDRESS || self.secret.is_set() {
+                    // The time of a bundle round an envelope is not signed, so it counts for nothing.
+                    errands.extend(self.admit_signed(message, sender));
+                } else {
+                    errands.push(Errand { time: group.time, sender, stamp: None, requests: self.read(message) });
+                }
+            }
         }
-        let opened =
-            Envelope::open(message, &self.secret, Direction::Request).filter(|envelope| self.is_fresh(envelope));
-        let Some(Envelope { session: number, counter, packet }) = opened else {
+        errands.retain(|errand| !errand.requests.is_empty());
+        errands
+    }
+
+    fn admit_signed(&mut self, message: &OscMessage, sender: SocketAddr) -> Option<Errand> {
+        let Some(Envelope { session, counter, packet }) = Envelope::open(message, &self.secret, Direction::Request)
+        else {
             self.dropped.unauthenticated += 1;
             return None;
         };
-        let request = message::decode_one(&packet).and_then(|message| Request::decode(&message));
-        let reply = match self.sessions.iter().position(|session| session.number == number) {
-            None => self.obey(request.filter(|request| *request == Request::Hello), number, target)?,
-            Some(index) => {
-                let last = self.sessions.remove(index).filter(|last| last.counter == counter);
-                let reply = last.map_or_else(|| self.obey(request, number, target), |last| last.reply);
-                self.sessions.push_back(Session { number, counter, reply: reply.clone() });
-                reply?
+        let stamp = Stamp { session, counter };
+        match self.sessions.admit(stamp) {
+            Freshness::New => {}
+            Freshness::Repeated(reply) => {
+                self.answer(sender, Some(stamp), reply?);
+                return None;
             }
-        };
-        Some(Envelope { session: number, counter, packet: reply.encode() }.seal(&self.secret, Direction::Reply))
-    }
-
-    fn is_fresh(&self, envelope: &Envelope) -> bool {
-        let current = |session: &Session| session.number == envelope.session && session.counter <= envelope.counter;
-        envelope.session == NO_SESSION || self.sessions.iter().any(current)
-    }
-
-    fn obey(&mut self, request: Option<Request>, session: i64, target: &mut impl Target) -> Option<Reply> {
-        self.dropped.malformed += u64::from(request.is_none());
-        let outcome = match request? {
-            Request::Hello => return self.open_session(),
-            Request::Status => return Some(Reply::Status(Status { dropped: self.dropped, ..target.status() })),
-            Request::Set(assignments) => target.set(&assignments),
-            Request::Preset(name) => target.preset(&name),
-            Request::Begin { node, lengths } => self.begin(Upload { session, node, lengths, taps: Vec::new() }),
-            Request::Taps { offset, taps } => self.upload(session).and_then(|upload| upload.add(offset, &taps)),
-            Request::End => {
-                self.upload(session).and_then(|upload| upload.deliver(target)).inspect(|()| self.upload = None)
+            Freshness::Stale => {
+                self.dropped.unauthenticated += 1;
+                return None;
             }
-        };
-        Some(match outcome {
-            Ok(()) => Reply::Done,
-            Err(Rejection::Busy) => Reply::Busy,
-            Err(Rejection::Because(why)) => {
-                self.dropped.refused += 1;
-                Reply::Refused(why)
-            }
-        })
-    }
-
-    fn open_session(&mut self) -> Option<Reply> {
-        let number = envelope::random().ok()?;
-        self.sessions.drain(..(self.sessions.len() + 1).saturating_sub(MAX_SESSIONS));
-        self.sessions.push_back(Session { number, counter: 0, reply: None });
-        Some(Reply::Session(number))
-    }
-
-    fn begin(&mut self, upload: Upload) -> Result<(), Rejection> {
-        if upload.lengths.contains(&0) || !(1..=MAX_UPLOAD_TAPS).contains(&upload.length()) {
-            return Err(Rejection::Because(format!(
-                "a node's responses must have from 1 to {MAX_UPLOAD_TAPS} taps in all"
-            )));
         }
-        self.upload = Some(upload);
-        Ok(())
+        // One answer stands for the whole envelope, so all of it must make sense.
+        let errand = packet::decode_group(&packet).and_then(|group| {
+            let requests: Vec<_> = group.messages.iter().map(Request::decode).collect();
+            let understood = requests.iter().all(|requests| !requests.is_empty());
+            understood.then(|| Errand { time: group.time, sender, stamp: Some(stamp), requests: requests.concat() })
+        });
+        // Outside a session a packet can be replayed, so all that it may do is to ask for one.
+        let is_hello = |errand: &Errand| errand.requests == [Request::Hello] && errand.time == Time::AT_ONCE;
+        let errand = errand.filter(|errand| session != NO_SESSION || is_hello(errand));
+        self.dropped.malformed += u64::from(errand.is_none());
+        errand
+    }
+
+    fn read(&mut self, message: &OscMessage) -> Vec<Request> {
+        let requests = Request::decode(message);
+        self.dropped.malformed += u64::from(requests.is_empty());
+        requests
+    }
+
+    fn hold(&mut self, errand: Errand) {
+        let waiting: usize = self.held.iter().chain([&errand]).map(|errand| errand.requests.len()).sum();
+        let why = if errand.time.away() > MAX_AHEAD {
+            format!("its time tag is more than {} s ahead: check the sender's clock", MAX_AHEAD.as_secs())
+        } else if waiting > MAX_HELD {
+            format!("at most {MAX_HELD} messages can wait for their time tags")
+        } else {
+            return self.held.insert(self.held.partition_point(|held| held.time <= errand.time), errand);
+        };
+        let reply = self.reply_to(Err(Rejection::Because(why)));
+        self.answer(errand.sender, errand.stamp, reply);
+    }
+
+    /// Makes all the changes together, and then does the rest in order.
+    fn carry_out(&mut self, errands: Vec<Errand>, target: &mut impl Target) {
+        let requests = errands.iter().flat_map(|errand| &errand.requests);
+        let changes: Vec<_> = requests.filter_map(Request::as_change).collect();
+        let mut outcomes = if changes.is_empty() { Vec::new() } else { target.change(&changes) }.into_iter();
+        for Errand { sender, stamp, requests, .. } in errands {
+            let session = stamp.map_or(NO_SESSION, |stamp| stamp.session);
+            let mut replies = Vec::new();
+            for request in requests {
+                replies.extend(match request {
+                    Request::Change(_) => outcomes.next().map(|outcome| self.reply_to(outcome)),
+                    Request::Hello => self.sessions.open().map(Reply::Session),
+                    Request::Status => Some(Reply::Status(Status { dropped: self.dropped, ..target.status() })),
+                    Request::Begin { node, lengths } => {
+                        let outcome = Upload::begin(session, node, lengths).map(|upload| self.upload = Some(upload));
+                        Some(self.reply_to(outcome))
+                    }
+                    Request::Taps { offset, taps } => {
+                        let outcome = self.upload(session).and_then(|upload| upload.add(offset, &taps));
+                        Some(self.reply_to(outcome))
+                    }
+                    Request::End => {
+                        let outcome = self.upload(session).and_then(|upload| upload.deliver(target));
+                        self.upload.take_if(|_| outcome.is_ok());
+                        Some(self.reply_to(outcome))
+                    }
+                });
+            }
+            // The one answer is the first failure, or else the last reply.
+            let failure = replies.iter().find(|reply| matches!(reply, Reply::Busy | Reply::Refused(_)));
+            if let Some(reply) = failure.or(replies.last()) {
+                self.answer(sender, stamp, reply.clone());
+            }
+        }
     }
 
     fn upload(&mut self, session: i64) -> Result<&mut Upload, Rejection> {
@@ -192,25 +212,28 @@ impl Server {
             Rejection::Because("no response was begun, or another controller has begun one since".into())
         })
     }
-}
 
-impl Upload {
-    fn length(&self) -> usize {
-        self.lengths.iter().fold(0, |sum, &length| length.saturating_add(sum))
-    }
-
-    fn add(&mut self, offset: usize, taps: &[f32]) -> Result<(), Rejection> {
-        if offset != self.taps.len() || offset + taps.len() > self.length() || !taps.iter().all(|tap| tap.is_finite()) {
-            return Err(Rejection::Because("taps must be finite, in order, and no more than were announced".into()));
+    fn reply_to(&mut self, outcome: Result<(), Rejection>) -> Reply {
+        match outcome {
+            Ok(()) => Reply::Done,
+            Err(Rejection::Busy) => Reply::Busy,
+            Err(Rejection::Because(why)) => {
+                self.dropped.refused += 1;
+                Reply::Refused(why)
+            }
         }
-        self.taps.extend(taps);
-        Ok(())
     }
 
-    fn deliver(&self, target: &mut impl Target) -> Result<(), Rejection> {
-        let mut rest = &self.taps[..];
-        let responses: Option<Vec<_>> = self.lengths.iter().map(|&length| rest.split_off(..length)).collect();
-        target
-            .replace_responses(&self.node, &responses.ok_or(Rejection::Because("some of the taps are missing".into()))?)
+    fn answer(&mut self, sender: SocketAddr, stamp: Option<Stamp>, reply: Reply) {
+        let mut packet = reply.encode();
+        if packet.len() > MAX_REPLY_BYTES {
+            packet = Reply::Refused("too many values are set to list in one packet: send `/preset`".into()).encode();
+        }
+        if let Some(stamp @ Stamp { session, counter }) = stamp {
+            self.sessions.note(stamp, &reply);
+            packet = Envelope { session, counter, packet }.seal(&self.secret, Direction::Reply);
+        }
+        // A controller that misses its answer asks again.
+        self.socket.send_to(&packet, sender).ok();
     }
 }

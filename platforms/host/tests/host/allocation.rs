@@ -50,7 +50,9 @@ fn a_period_never_touches_the_heap() {
     let (input, mut output) = (noise(1, 2 * 10_000), vec![0.0; 2 * 10_000]);
     for seed in 0..10 {
         let mut engine = Engine::new(&random_network(&mut fastrand::Rng::with_seed(seed)), 64, 2);
-        engine.remote().send(&[Command::Preset(1)]).unwrap();
+        let mut remote = engine.remote();
+        remote.send(&[Command::Preset(1)]).unwrap();
+        remote.retune(&[(0, 5)]);
         assert_eq!(heap_calls(|| engine.process(&input, &mut output)), 0);
     }
     let mut engine = Engine::new(&convolutions(&[noise(2, 5000), noise(3, 5000)]), 1024, 2);
