@@ -3,8 +3,8 @@
 set -euo pipefail
 
 readonly TARGET=riscv32im-unknown-none-elf
-readonly TEST_PACKAGES=(g++ gcc-riscv64-unknown-elf git iproute2 jackd2 make qemu-user shellcheck sox verilator)
-readonly BENCH_PACKAGES=(brutefir ffmpeg libfftw3-dev libzita-convolver-dev)
+readonly TEST_PACKAGES=(ffmpeg g++ gcc-riscv64-unknown-elf git iproute2 jackd2 make qemu-user shellcheck sox verilator)
+readonly BENCH_PACKAGES=(brutefir libfftw3-dev libzita-convolver-dev)
 
 install_packages() {
     if ! command -v apt-get >/dev/null; then

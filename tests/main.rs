@@ -23,6 +23,7 @@ mod random_rigs;
 mod refusals;
 mod report;
 mod simulators;
+mod sound;
 mod spectral;
 mod structure;
 mod support;

@@ -19,11 +19,20 @@ pub struct Error {
     pub message: String,
     /// The remedy.
     pub help: Option<String>,
+    closed_pipe: bool,
 }
 
 impl Error {
+    /// The remedy for sound that is not read here.
+    pub(crate) const CONVERT: &str = "export it as WAV, or convert it: `ffmpeg -i FILE -c:a pcm_f32le FILE.wav`";
+
+    /// Whether a write failed only because the reader of a pipe has gone.
+    pub fn is_closed_pipe(&self) -> bool {
+        self.closed_pipe
+    }
+
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { path: PathBuf::new(), line: None, message: message.into(), help: None }
+        Self { path: PathBuf::new(), line: None, message: message.into(), help: None, closed_pipe: false }
     }
 
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
@@ -53,12 +62,23 @@ impl Error {
                 Self::new("cannot write it: its folder does not exist").help("create the folder")
             }
             io::ErrorKind::IsADirectory => Self::new("this is a folder, not a file").help("name a file inside it"),
-            _ => Self::new(format!("cannot write it: {error}")),
+            kind => {
+                let closed_pipe = matches!(kind, io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset);
+                Self { closed_pipe, ..Self::new(format!("cannot write it: {error}")) }
+            }
         }
     }
 
     pub(crate) fn damaged(how: impl std::fmt::Display) -> Self {
         Self::new(format!("the file is damaged: {how}")).help("copy or export it again")
+    }
+
+    pub(crate) fn no_samples() -> Self {
+        Self::damaged("it ends before its samples begin")
+    }
+
+    pub(crate) fn unsupported(format: impl std::fmt::Display) -> Self {
+        Self::new(format!("cannot read {format}, only WAV, AIFF, FLAC, MP3 and Ogg Vorbis")).help(Self::CONVERT)
     }
 
     fn place(&self) -> String {

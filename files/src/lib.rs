@@ -6,6 +6,7 @@ mod error;
 mod resample;
 mod response;
 mod sound;
+mod stored;
 mod table;
 mod text;
 mod whole;
@@ -13,7 +14,11 @@ mod whole;
 pub use error::{Error, Result};
 pub use resample::Resampler;
 pub use response::{MAX_TAPS, Response, read_response};
-pub use sound::{Bits, MAX_SAMPLE_RATE, Sound, SoundReader, WavWriter, is_sound_file, read_sound, write_sound};
+pub use sound::{
+    Bits, MAX_SAMPLE_RATE, Sound, SoundFormat, SoundReader, SoundWriter, WavWriter, is_sound_file, read_sound,
+    write_sound,
+};
+pub use stored::Stored;
 pub use table::{Row, Table, read_table};
 pub use text::{MAX_TEXT_BYTES, decode_text, read_text, read_text_up_to};
 pub use whole::{WholeFile, refuse_to_overwrite, same_file, write_whole};

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::resample::low_pass;
-use crate::{Error, MAX_SAMPLE_RATE, Resampler, Result, Table, is_sound_file, read_sound, read_table};
+use crate::{Error, MAX_SAMPLE_RATE, Resampler, Result, Stored, Table, is_sound_file, read_sound, read_table};
 
 /// The longest response, in taps a channel: nearly six minutes at 48 kHz.
 pub const MAX_TAPS: usize = 1 << 24;
@@ -25,10 +25,10 @@ pub struct Response {
 /// Reads an impulse response for use at `sample_rate`.
 ///
 /// A text file has a column for each channel, or all its taps on one line. It is taken to be at `sample_rate` unless
-/// its header names a rate or its first column is a time axis.
+/// its header names a rate or one column is a time axis.
 pub fn read_response(path: impl AsRef<Path>, sample_rate: u32) -> Result<Response> {
     let path = path.as_ref();
-    read(path, sample_rate).map_err(|error| error.in_file(path))
+    read(Stored::open(path)?.path(), sample_rate).map_err(|error| error.in_file(path))
 }
 
 fn read(path: &Path, sample_rate: u32) -> Result<Response> {
@@ -74,11 +74,22 @@ fn from_table(table: &Table) -> Result<(Vec<Vec<f64>>, Option<u32>)> {
     }
     let mut columns: Vec<_> = (0..table.columns()).map(|index| table.column(index)).collect();
     // No filter's taps climb steadily from the first to the last, so such a column is an axis.
-    if columns.len() > 1 && columns[0].len() >= 4 && columns[0].is_sorted_by(|a, b| a < b) {
-        let axis = columns.remove(0);
-        rate = rate_of_axis(&axis, rate).map_err(|error| error.at(table.rows[0].line))?;
+    for place in titled_axis(table).into_iter().chain([0]) {
+        if columns.len() > 1 && columns[place].len() >= 4 && columns[place].is_sorted_by(|a, b| a < b) {
+            let axis = columns.remove(place);
+            rate = rate_of_axis(&axis, rate).map_err(|error| error.at(table.rows[0].line))?;
+        }
     }
     Ok((columns, rate))
+}
+
+/// A later column that a row of titles calls the time or the index. Without such a title, only the first can be an axis.
+fn titled_axis(table: &Table) -> Option<usize> {
+    let line = table.header.last()?.trim_start_matches(['*', '#', ' ']).to_lowercase();
+    let separator = ['\t', ';', ',', ' '].into_iter().find(|&separator| line.contains(separator))?;
+    let titles: Vec<_> = line.split(separator).map(|title| title.trim_matches([' ', '"'])).collect();
+    let place = titles.iter().position(|title| title.starts_with("time") || title.starts_with("index"))?;
+    (place > 0 && titles.len() == table.columns()).then_some(place)
 }
 
 /// Finds `Sample rate: 44100`, `fs = 44.1 kHz`, or REW's `2.08E-5 // Sample interval (seconds)`.

@@ -22,6 +22,8 @@ pub struct WholeFile {
 #[derive(Debug)]
 enum Draft {
     Direct,
+    /// An ordinary file that someone else opened, as a shell does for `>`.
+    InPlace,
     /// A file with no name, which vanishes even if the process is killed.
     #[cfg(target_os = "linux")]
     Unnamed,
@@ -33,6 +35,12 @@ impl WholeFile {
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::open(path).map_err(|error| Error::writing(error).in_file(path))
+    }
+
+    /// Writes directly to a file or pipe that is already open. Errors call it `name`.
+    pub fn from_file(file: File, name: impl AsRef<Path>) -> Self {
+        let draft = if can_rewrite(&file) { Draft::InPlace } else { Draft::Direct };
+        Self { file, path: name.as_ref().into(), target: name.as_ref().into(), draft }
     }
 
     fn open(path: &Path) -> io::Result<Self> {
@@ -53,6 +61,10 @@ impl WholeFile {
         Ok(Self { file, path: path.into(), target, draft })
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Whether earlier bytes can be rewritten, which a pipe does not allow.
     pub(crate) fn can_seek(&self) -> bool {
         !matches!(self.draft, Draft::Direct)
@@ -64,6 +76,8 @@ impl WholeFile {
         let place = || {
             let draft = match draft {
                 Draft::Direct => return Ok(()),
+                // Whoever shares the file goes on from its end.
+                Draft::InPlace => return (&file).seek(SeekFrom::End(0)).map(drop),
                 #[cfg(target_os = "linux")]
                 Draft::Unnamed => file.sync_data().and_then(|()| unnamed::name(&file, folder(&target)))?,
                 Draft::Named(draft) => file.sync_data().map(|()| draft)?,
@@ -117,6 +131,15 @@ pub fn refuse_to_overwrite(output: impl AsRef<Path>, inputs: impl IntoIterator<I
     Err(Error::new(format!("the output would overwrite the input {}", input.as_ref().display()))
         .help("choose another name for the output")
         .in_file(output.as_ref()))
+}
+
+/// Whether `file` is an empty ordinary file, which takes each write where it is asked to.
+fn can_rewrite(file: &File) -> bool {
+    #[cfg(target_os = "linux")]
+    let appends = rustix::fs::fcntl_getfl(file).map_or(true, |flags| flags.contains(rustix::fs::OFlags::APPEND));
+    #[cfg(not(target_os = "linux"))]
+    let appends = true;
+    !appends && file.metadata().is_ok_and(|found| found.is_file() && found.len() == 0)
 }
 
 fn folder(path: &Path) -> &Path {

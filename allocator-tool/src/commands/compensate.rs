@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use sdf_acoustics::{Correction, Curve, Error, Phase, Target, compensate, read_curve};
 use sdf_compiler::support::{BOLD, Diagnostic, Result, grouped};
-use sdf_files::{Bits, Sound};
+use sdf_files::{Bits, Stored};
 use serde_json::json;
 
+use crate::play::{Destination, Origin};
 use crate::terminal::{self, Output};
 
 const DEFAULT: Target = Target::new(48_000);
@@ -18,9 +19,9 @@ const FLAT_DB: f64 = 1.0;
 #[command(after_help = "Example:\n  sdf-alloc compensate woofer.frd -o fix.wav --low 60 --high 4000\n\n\
                         Use the filter as Convolution(ir: \"fix.wav\").")]
 pub struct Args {
-    /// The measured response: .frd or REW text (Hz, dB), or an impulse response as sound or text
+    /// The measured response: .frd or REW text (Hz, dB), or an impulse response as sound or text; - is standard input
     response: PathBuf,
-    /// The filter to write, as a float WAV file. Its plot goes beside it, as SVG
+    /// The filter to write, as a float WAV file. Its plot goes beside it, as SVG. With - the filter alone goes to standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The bottom of the range to correct [default: where the response has fallen by 10 dB]
@@ -57,7 +58,11 @@ pub fn octave_fraction(text: &str) -> Result<u32, &'static str> {
 /// An error about the response or the recording in `path`, or about the settings.
 pub fn explain(error: Error, path: &Path) -> Diagnostic {
     match error {
-        Error::File(error) => error.into(),
+        Error::File(mut error) => {
+            // What was read may be the copy of a pipe.
+            error.path = path.into();
+            error.into()
+        }
         Error::Channel { count } => Diagnostic::new(format!("{}: {error}", path.display()))
             .help(format!("give `--channel`, from 0 to {}", count - 1)),
         Error::OutOfRange { .. } => Diagnostic::new(error.to_string()),
@@ -72,25 +77,46 @@ pub fn rounded(curve: &Curve) -> Vec<[f64; 2]> {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let plot = args.output.with_extension("svg");
-    if plot == args.output {
+    let destination = Destination::claim_one(&args.output)?;
+    // A stream or a device has nothing beside it.
+    let has_neighbours = !destination.is_standard_output() && !is_device(&args.output);
+    let plot = has_neighbours.then(|| args.output.with_extension("svg"));
+    if plot.as_ref() == Some(&args.output) {
         return Err(Diagnostic::new("the filter and its plot would have the same name").help("end `-o` with `.wav`"));
     }
-    for path in [&args.output, &plot] {
-        sdf_files::refuse_to_overwrite(path, [&args.response])?;
+    destination.sound_format(None)?;
+    let format = destination.sound_format(Some(Bits::Float)).map_err(|_| {
+        Diagnostic::new(format!("{}: a filter needs floating point, which FLAC lacks", args.output.display()))
+            .help("end `-o` with `.wav`")
+    })?;
+    let origin = Origin(&args.response);
+    if let Some(plot) = &plot {
+        sdf_files::refuse_to_overwrite(plot, [origin.identity()])?;
     }
+
+    let correction = design(args, &origin.store()?)?;
+    destination.write_sound(format, args.rate, &correction.taps, &[origin.identity()])?;
+    if let Some(plot) = &plot {
+        sdf_files::write_whole(plot, correction.plot())?;
+    }
+    print(args, &correction, output)?;
+    destination.announce(&plot.map_or_else(String::new, |plot| format!(" and {}", plot.display())));
+    Ok(())
+}
+
+/// Whether `path` is the likes of `/dev/null`, or of the `/dev/fd/63` that a shell makes of `>(...)`.
+fn is_device(path: &Path) -> bool {
+    path.parent().is_some_and(|folder| ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new).contains(&folder))
+}
+
+fn design(args: &Args, response: &Stored) -> Result<Correction> {
     let mut target = Target::new(args.rate);
     (target.low_hz, target.high_hz, target.taps) = (args.low, args.high, args.taps);
     (target.smoothing, target.max_boost_db) = (args.smoothing, args.max_boost);
     target.phase = if args.phase == "linear" { Phase::Linear } else { Phase::Minimum };
-    let correction = read_curve(&args.response, args.channel, args.rate)
-        .and_then(|response| compensate(&response, &target))
-        .map_err(|error| explain(error, &args.response))?;
-    sdf_files::write_sound(&args.output, &Sound::new(args.rate, vec![correction.taps.clone()]), Bits::Float)?;
-    sdf_files::write_whole(&plot, correction.plot())?;
-    print(args, &correction, output)?;
-    terminal::say(format_args!("Wrote {} and {}", args.output.display(), plot.display()));
-    Ok(())
+    read_curve(response.path(), args.channel, args.rate)
+        .and_then(|curve| compensate(&curve, &target))
+        .map_err(|error| explain(error, response.name()))
 }
 
 fn print(args: &Args, correction: &Correction, output: &Output) -> Result<()> {

@@ -8,12 +8,13 @@ use sdf_compiler::driver;
 use sdf_compiler::expand::Expanded;
 use sdf_compiler::support::{BOLD, Diagnostic, Result, grouped, table};
 use sdf_design::Platform;
-use sdf_files::{Bits, Sound};
+use sdf_files::{Bits, Sound, Stored};
 use sdf_host::Engine;
 use serde_json::json;
 
 use super::compensate::{explain, octave_fraction, rounded};
 use crate::native;
+use crate::play::{Destination, Origin};
 use crate::terminal::{self, Output, Terminal};
 
 const DEFAULT: Stimulus = Stimulus::new(48_000);
@@ -32,10 +33,10 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A graph to run natively, or a recording of the stimulus
+    /// A graph to run natively, or a recording of the stimulus; - is standard input
     #[arg(required_unless_present = "stimulus", value_name = "GRAPH|RECORDING")]
     subject: Option<PathBuf>,
-    /// Only write the stimulus, as a 24-bit WAV file
+    /// Only write the stimulus, as 24-bit WAV or FLAC; - is standard output
     #[arg(long, value_name = "FILE", conflicts_with_all = ["subject", "out_dir", "reference"])]
     stimulus: Option<PathBuf>,
     /// Where to write the plots and the responses [default: build/NAME/measure]
@@ -80,8 +81,12 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
         (Some(path), _) => path,
         (None, path) => return write_stimulus(args, path.as_ref().expect("one of the two is required"), output),
     };
-    let measured = if sdf_files::is_sound_file(path) { of_recording(args, path)? } else { of_graph(args, path)? };
-    let default_folder = || Path::new("build").join(path.file_stem().unwrap_or_default()).join("measure");
+    let origin = Origin(path);
+    // A graph's files are found beside it, so one that is named as a graph is read where it is.
+    let is_graph = path.extension().is_some_and(|extension| extension == "ron") && !sdf_files::is_sound_file(path);
+    let mut measured = if is_graph { of_graph(args, path)? } else { of_either(args, &origin.store()?)? };
+    measured.inputs.push(origin.identity().into());
+    let default_folder = || Path::new("build").join(origin.identity().file_stem().unwrap_or_default()).join("measure");
     let folder = args.out_dir.clone().unwrap_or_else(default_folder);
     measured.write(&folder)?;
     output.print(&measured, &measured.json())?;
@@ -100,14 +105,15 @@ impl Args {
 }
 
 fn write_stimulus(args: &Args, path: &Path, output: &Output) -> Result<()> {
-    let stimulus = args.settings(args.rate, 0.0);
-    let samples = stimulus.samples().map_err(|error| explain(error, path))?;
+    const STEPS: f64 = (1 << 23) as f64;
+    let destination = Destination::claim_one(path)?;
+    let format = destination.sound_format(Some(Bits::Int24))?;
+    let mut samples = args.settings(args.rate, 0.0).samples().map_err(|error| explain(error, path))?;
+    // On the steps of 24 bits, it takes no dither, which would only add to the noise that is measured.
+    samples.iter_mut().for_each(|sample| *sample = (*sample * STEPS).round_ties_even() / STEPS);
     let json = json!({"sample_rate": args.rate, "frames": samples.len()});
-    sdf_files::write_sound(path, &Sound::new(stimulus.sample_rate, vec![samples]), Bits::Int24)?;
-    terminal::say(format_args!(
-        "Wrote {}. Record all of it, then run `sdf-alloc measure` on the recording.",
-        path.display()
-    ));
+    destination.write_sound(format, args.rate, &samples, &[])?;
+    destination.announce(". Record all of it, then run `sdf-alloc measure` on the recording.");
     output.print("", &json)
 }
 
@@ -132,8 +138,13 @@ fn warn_of_clipping(samples: &[f64]) {
     }
 }
 
-fn of_recording(args: &Args, path: &Path) -> Result<Measured> {
-    let sound = sdf_files::read_sound(path)?;
+fn of_either(args: &Args, subject: &Stored) -> Result<Measured> {
+    if sdf_files::is_sound_file(subject.path()) { of_recording(args, subject) } else { of_graph(args, subject.path()) }
+}
+
+fn of_recording(args: &Args, recording: &Stored) -> Result<Measured> {
+    let path = recording.name();
+    let sound = sdf_files::read_sound(recording.path()).map_err(|error| explain(error.into(), path))?;
     if sound.non_finite > 0 {
         let count = grouped(sound.non_finite);
         terminal::warn(&Diagnostic::new(format!("{count} samples are NaN or infinite, and count as zero")));
@@ -149,13 +160,7 @@ fn of_recording(args: &Args, path: &Path) -> Result<Measured> {
         Some(channel) => (analyse(channel)?.latency_frames, "after the reference channel"),
         None => (0, "if playing and recording started together"),
     };
-    Ok(Measured {
-        stimulus,
-        latency: Some(found.latency_frames - start),
-        found,
-        latency_note,
-        inputs: vec![path.into()],
-    })
+    Ok(Measured { stimulus, latency: Some(found.latency_frames - start), found, latency_note, inputs: Vec::new() })
 }
 
 fn of_graph(args: &Args, path: &Path) -> Result<Measured> {

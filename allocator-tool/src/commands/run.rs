@@ -10,18 +10,19 @@ use super::build;
 use crate::control::Script;
 use crate::native::live::{self, Patch, Performance, Watch};
 use crate::native::{self, Latency, Summary, explain};
-use crate::play::{self, Input, Session};
+use crate::play::{self, Destination, Ends, Session};
 use crate::terminal::{Output, Progress, Terminal};
 
 /// The period when nothing sets one.
 const DEFAULT_BLOCK: usize = 1024;
 /// Files are read and written about this many frames at a time, however short the period.
-const FILE_FRAMES: usize = 4096;
+const FILE_FRAMES: usize = 1024;
 
 /// Run a graph on this machine: on files, or live under JACK
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   sdf-alloc run rig.ron -i dry.wav -o wet.wav
+  ffmpeg -i talk.m4a -f wav - | sdf-alloc run rig.ron -i - -o wet.flac
   sdf-alloc run rig.ron --jack --connect --osc 9000")]
 #[command(group = clap::ArgGroup::new("live").args(["server", "seconds", "osc", "name", "connect"]).multiple(true).requires("jack"))]
 pub struct Args {
@@ -45,6 +46,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
+    let [sound] = Destination::claim([args.play.output.as_deref()])?;
     let graph = driver::read_graph(&args.build.graph, &Terminal)?;
     if args.jack {
         // JACK ends a client's name at a colon, and limits it to 63 bytes.
@@ -55,14 +57,14 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
         let patch = if args.connect { Patch::Once } else { Patch::None };
         return Performance { client, server, watch, patch }.play(graph, output);
     }
-    let input = Input::open(args.play.input.as_deref())?;
-    let summary = args.play_file(&driver::expand_graph(graph, input.sample_rate(), &Terminal)?, input)?;
+    let ends = Ends::open(&args.play, sound)?;
+    let summary = args.play_file(&driver::expand_graph(graph, ends.input.sample_rate(), &Terminal)?, ends)?;
     output.print(&summary, &summary)
 }
 
 impl Args {
-    fn play_file(&self, expanded: &Expanded, input: Input) -> Result<Summary> {
-        let (settings, rate) = (&expanded.graph.settings, expanded.network.sample_rate);
+    fn play_file(&self, expanded: &Expanded, ends: Ends) -> Result<Summary> {
+        let settings = &expanded.graph.settings;
         let on_host = settings.platform == Platform::Host;
         let block = settings.block.filter(|_| on_host).map_or(DEFAULT_BLOCK, |block| block as usize);
         let script = Script::new(expanded, &self.play.set, &self.play.preset)?;
@@ -73,9 +75,8 @@ impl Args {
         let as_on_board = self.play.keep_latency && !on_host;
         let latency = if as_on_board { driver::build(expanded, &Terminal)?.latency(expanded).0 } else { own_latency };
         let folder = self.build.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph));
-        let mut session = Session::start(&self.play, input, expanded, latency, &folder)?;
+        let mut session = Session::start(&self.play, ends, expanded, &script, latency, &folder)?;
         let expected = session.expected_frames();
-        script.print_notes(expected.map(|frames| frames - latency), rate);
         let progress =
             expected.map_or_else(|| Progress::short("Running"), |frames| Progress::counted("Running", frames));
 
@@ -98,7 +99,7 @@ impl Args {
         drop(progress);
         let reported = if as_on_board { Latency::board(expanded, latency) } else { Latency::native(expanded, latency) };
         let mut summary = Summary::new(expanded, &engine, block, reported);
-        summary.measure(expanded, &monitor, session.finish()?, None);
+        summary.measure(expanded, &monitor, session.finish(&script)?, None);
         Ok(summary)
     }
 }

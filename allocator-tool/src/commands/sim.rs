@@ -1,6 +1,6 @@
 //! `sdf-alloc sim`.
 
-use std::path::{Path, PathBuf, absolute};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use sdf_compiler::check::Settings;
@@ -12,7 +12,7 @@ use sdf_soc::bench::{Bench, BenchError, End, Event, Frame, Setup, World};
 
 use super::build::{self, Built};
 use crate::control::Script;
-use crate::play::{self, Input, Session, Trace};
+use crate::play::{self, Destination, Ends, Session, Trace};
 use crate::terminal::{self, Output, Progress};
 
 /// A converter's full scale.
@@ -31,7 +31,7 @@ pub struct Args {
     /// Run the firmware on the Verilog, under Verilator, which is far slower
     #[arg(long)]
     rtl: bool,
-    /// Write every firing and transfer to this file, for Perfetto
+    /// Write every firing and transfer to this file, for Perfetto; - is standard output
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// Trace only this much of the start: a second takes tens of megabytes
@@ -43,15 +43,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
+    let [sound, trace] = Destination::claim([args.play.output.as_deref(), args.trace.as_deref()])?;
     let expanded = args.build.load()?;
     let script = Script::new(&expanded, &args.play.set, &args.play.preset)?;
-    let input = Input::open(args.play.input.as_deref())?;
+    let ends = Ends::open(&args.play, sound)?;
     let mut built = args.build.build(expanded)?;
     let (expanded, build) = (&built.expanded, &built.build);
-    let session = Session::start(&args.play, input, expanded, build.latency(expanded).0, &built.folder)?;
-    let trace = args.start_trace(&built, &session)?;
+    let session = Session::start(&args.play, ends, expanded, &script, build.latency(expanded).0, &built.folder)?;
+    let trace = trace.map(|destination| args.start_trace(destination, &built, &session)).transpose()?;
     let frames = session.expected_frames();
-    script.print_notes(frames.map(|frames| frames - build.latency(expanded).0), expanded.network.sample_rate);
     let setup = args.setup(&built, &script, frames)?;
     let bench = args.bench(&setup)?;
     let progress =
@@ -64,7 +64,7 @@ pub fn run(args: &Args, output: &Output) -> Result<()> {
     let fault = outcome
         .fault()
         .or_else(|| matches!(outcome.end, End::Stopped | End::CycleLimit).then(|| "it stopped giving output".into()));
-    codec.finish(outcome.clipped_samples, fault.is_none())?;
+    codec.finish(&script, outcome.clipped_samples, fault.is_none())?;
     built.write()?;
     output.print(&built.report, &built.report)?;
     fault.map_or(Ok(()), |fault| {
@@ -103,16 +103,14 @@ impl Args {
         Ok(Box::new(Rtl::new(model.path)))
     }
 
-    fn start_trace(&self, built: &Built, session: &Session) -> Result<Option<Trace>> {
-        let Some(path) = &self.trace else { return Ok(None) };
-        sdf_files::refuse_to_overwrite(path, built.expanded.files().iter().chain(&self.play.input))?;
-        // Neither file need exist yet.
-        let place = |path: &Path| Some(absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-        if sdf_files::same_file(path, session.path()) || !path.exists() && place(path) == place(session.path()) {
-            return Err(Diagnostic::new(format!("the trace and the sound would both go to {}", path.display()))
+    fn start_trace(&self, destination: Destination, built: &Built, session: &Session) -> Result<Trace> {
+        if destination.is_same(session.destination()) {
+            let name = destination.name().display();
+            return Err(Diagnostic::new(format!("the trace and the sound would both go to {name}"))
                 .help("choose another name for one of them"));
         }
-        Trace::create(path, self.trace_seconds, &built.expanded.network, &built.build).map(Some)
+        let inputs = self.play.inputs(&built.expanded);
+        Trace::create(destination, &inputs, self.trace_seconds, &built.expanded.network, &built.build)
     }
 }
 
@@ -129,7 +127,7 @@ struct Codec {
 
 impl Codec {
     /// Keeps the sound if the run was clean. The trace is kept either way: it shows what went wrong.
-    fn finish(self, clipped_output: u64, clean: bool) -> Result<()> {
+    fn finish(self, script: &Script, clipped_output: u64, clean: bool) -> Result<()> {
         drop(self.progress);
         for (count, place, remedy) in
             [(self.clipped_input, "ADC", "turn the input down"), (clipped_output, "DAC", "lower a gain")]
@@ -142,7 +140,7 @@ impl Codec {
         }
         self.error.map_or(Ok(()), Err)?;
         self.trace.map_or(Ok(()), Trace::finish)?;
-        if clean { self.session.finish().map(drop) } else { Ok(()) }
+        if clean { self.session.finish(script).map(drop) } else { Ok(()) }
     }
 }
 

@@ -3,6 +3,7 @@
 mod arguments;
 mod board;
 mod script;
+mod tail;
 mod tuning;
 
 use sdf_design::network::{Code, Network};
@@ -10,6 +11,7 @@ use sdf_design::network::{Code, Network};
 pub use arguments::{assignment, preset_named};
 pub use board::Board;
 pub use script::Script;
+pub use tail::Tail;
 pub use tuning::Tuning;
 
 /// The actor that listens. A network with no live word has none.

@@ -4,7 +4,7 @@
 //! time, it gets a later tick. That is worked out from the line's speed alone, never from the schedule, so the sound is
 //! the same wherever the nodes run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sdf_compiler::check::Change;
 use sdf_compiler::expand::{Expanded, LiveParams};
@@ -18,6 +18,7 @@ use sdf_soc::bench::Timed;
 use sdf_soc::map::{Clock, UART_BAUD};
 
 use super::arguments::{timed_assignment, timed_preset};
+use super::tail::{Tail, Tails};
 use super::{Tuning, listener};
 use crate::terminal;
 
@@ -33,6 +34,7 @@ pub struct Script {
     commands: Vec<(u64, Command)>,
     /// For each change, the second that was asked for and the second at which it starts.
     times: Vec<(f64, f64)>,
+    tail: Tail,
     /// The first cycle at which the line is free, and the first tick at which the listener is.
     line_free: u64,
     listener_free: u64,
@@ -64,18 +66,30 @@ impl Script {
         }
         let clock = Clock::for_sample_rate(rate).filter(|_| graph.settings.platform == Platform::Board);
         let (mut script, mut tuning, settings) = (Script::default(), Tuning::new(expanded), LiveParams::of(graph));
+        let mut tails = Tails::new(expanded);
         for (tick, (preset, changes)) in moments {
+            let mut moved: BTreeSet<_> = changes.iter().map(|change| change.node).collect();
             if let Some(number) = preset {
+                moved.extend(tuning.all_changes().map(|change| change.node));
                 tuning.choose(number);
+                moved.extend(tuning.all_changes().map(|change| change.node));
                 script.add(&Step { words: Vec::new(), preset, settings: Vec::new() }, tick, rate, clock)?;
             }
             if !changes.is_empty() {
                 let settings = changes.iter().filter_map(|change| settings.record(change)).collect();
                 script.add(&Step { words: tuning.set(&changes)?, preset: None, settings }, tick, rate, clock)?;
             }
+            let start = script.times.last().map_or(0.0, |&(_, start)| start);
+            tails.follow(start, &tuning, moved);
         }
         // With no live word there is nothing that could change, and nothing to listen.
-        Ok(listener(&expanded.network).map(|_| script).unwrap_or_default())
+        let script = listener(&expanded.network).map(|_| script).unwrap_or_default();
+        Ok(Script { tail: tails.finish(), ..script })
+    }
+
+    /// How long the graph rings, with these changes.
+    pub fn tail(&self) -> Tail {
+        self.tail.clone()
     }
 
     /// The bytes for a simulator's serial port, moved to suit the time at which the listener really runs.
@@ -98,8 +112,8 @@ impl Script {
     }
 
     /// Tells of changes that start late, or not within a sound of `frames` frames.
-    pub fn print_notes(&self, frames: Option<u64>, sample_rate: u32) {
-        let seconds = frames.map_or(f64::INFINITY, |frames| frames as f64 / f64::from(sample_rate));
+    pub fn print_notes(&self, frames: u64, sample_rate: u32) {
+        let seconds = frames as f64 / f64::from(sample_rate);
         let late: Vec<_> = self.times.iter().filter(|(asked, start)| asked < start).collect();
         let worst = late.iter().max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
         let late = worst.map(|(asked, start)| {

@@ -55,11 +55,19 @@ impl<'a> Tuning<'a> {
         Ok(moved)
     }
 
+    /// All that differs from the graph as written: the preset's changes, and then those made since.
+    pub fn all_changes(&self) -> impl Iterator<Item = &Change> {
+        let presets = &self.expanded.graph.presets;
+        let of_preset = self.preset.checked_sub(1).map_or(&[][..], |index| &presets[index].changes);
+        of_preset.iter().chain(&self.changes)
+    }
+
+    /// Those of them that are to one node.
+    pub fn changes_to(&self, node: usize) -> Vec<Change> {
+        self.all_changes().filter(|change| change.node == node).cloned().collect()
+    }
+
     fn words(&self, node: usize) -> Result<Vec<i32>> {
-        let graph = &self.expanded.graph;
-        let of_preset = self.preset.checked_sub(1).map_or(&[][..], |index| &graph.presets[index].changes);
-        let mine: Vec<_> =
-            of_preset.iter().chain(&self.changes).filter(|change| change.node == node).cloned().collect();
-        self.expanded.designs[node].live_words(graph, node, &mine)
+        self.expanded.designs[node].live_words(&self.expanded.graph, node, &self.changes_to(node))
     }
 }

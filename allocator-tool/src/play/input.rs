@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use sdf_compiler::support::{Diagnostic, Result, grouped};
 use sdf_files::{Resampler, SoundReader};
 
-use super::pluck;
+use super::{Origin, pluck};
 use crate::terminal;
 
 const CHUNK_FRAMES: usize = 1024;
@@ -16,7 +16,14 @@ pub struct Input(Option<(PathBuf, SoundReader)>);
 
 impl Input {
     pub fn open(path: Option<&Path>) -> Result<Input> {
-        Ok(Input(path.map(|path| SoundReader::open(path).map(|reader| (path.to_owned(), reader))).transpose()?))
+        let Some(origin) = path.map(Origin) else { return Ok(Input(None)) };
+        Ok(Input(Some((origin.name().into(), origin.stream()?))))
+    }
+
+    /// The loudspeakers that its channels are for, if it has this many and tells.
+    pub(super) fn channel_mask(&self, channels: usize) -> Option<u32> {
+        let (_, reader) = self.0.as_ref()?;
+        reader.channel_mask().filter(|_| reader.channels() == channels)
     }
 
     pub fn sample_rate(&self) -> Option<u32> {
@@ -79,14 +86,21 @@ impl Stream {
         self.resampler.is_none().then_some(self.made)
     }
 
-    pub fn read(&mut self, samples: &mut [f64], frames: usize) -> Result<()> {
+    /// Whether the next `frames` must be fetched from the file, which for a pipe may mean a wait.
+    pub fn must_fetch(&self, frames: usize) -> bool {
         // A graph with no input still takes its length from the file, as if it had one channel.
-        let wanted = frames * self.channels.max(1);
-        while self.ready.len() <= wanted && self.resampler.is_some() {
+        self.ready.len() <= frames * self.channels.max(1) && self.resampler.is_some()
+    }
+
+    pub fn read(&mut self, samples: &mut [f64], frames: usize) -> Result<()> {
+        while self.must_fetch(frames) {
             self.convert_more()?;
         }
-        let mut next = self.ready.drain(..wanted.min(self.ready.len()));
-        samples.fill_with(|| next.next().unwrap_or(0.0));
+        let present = self.ready.len().min(frames * self.channels.max(1));
+        let (sound, silence) = samples.split_at_mut(present.min(samples.len()));
+        sound.iter_mut().zip(&self.ready).for_each(|(sample, ready)| *sample = *ready);
+        silence.fill(0.0);
+        self.ready.drain(..present);
         Ok(())
     }
 
@@ -95,18 +109,10 @@ impl Stream {
         let (from, to) = (reader.channels(), self.channels.max(1));
         let mut raw = vec![0.0; CHUNK_FRAMES * from];
         let frames = reader.read(&mut raw)?;
-        let sample = |frame: &[f64], channel: usize| match (from, to) {
-            (1, _) => frame[0],
-            (_, 1) => frame.iter().sum::<f64>() / from as f64,
-            _ => frame.get(channel).copied().unwrap_or(0.0),
-        };
-        let mapped: Vec<_> = raw
-            .chunks(from)
-            .take(frames)
-            .flat_map(|frame| (0..to).map(move |channel| sample(frame, channel)))
-            .collect();
+        raw.truncate(frames * from);
+
         let mut converted = Vec::new();
-        resampler.process(&mapped, &mut converted);
+        resampler.process(&remix(raw, from, to), &mut converted);
         if frames < CHUNK_FRAMES {
             resampler.finish(&mut converted);
         } else {
@@ -127,4 +133,17 @@ impl Stream {
             terminal::warn(&Diagnostic::new(format!("{}: {} {what}", path.display(), grouped(count))));
         }
     }
+}
+
+/// Turns frames of `from` channels into frames of `to`.
+fn remix(samples: Vec<f64>, from: usize, to: usize) -> Vec<f64> {
+    if from == to {
+        return samples;
+    }
+    let sample = |frame: &[f64], channel: usize| match (from, to) {
+        (1, _) => frame[0],
+        (_, 1) => frame.iter().sum::<f64>() / from as f64,
+        _ => frame.get(channel).copied().unwrap_or(0.0),
+    };
+    samples.chunks(from).flat_map(|frame| (0..to).map(move |channel| sample(frame, channel))).collect()
 }

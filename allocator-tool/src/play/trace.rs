@@ -1,7 +1,7 @@
 //! `--trace`: a run's firings and transfers under the graph's own names, in a file that appears whole or not at all.
 
-use std::io::BufWriter;
-use std::path::{Path, PathBuf};
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
 
 use sdf_compiler::support::{Diagnostic, Result};
 use sdf_compiler::verify::Build;
@@ -10,18 +10,24 @@ use sdf_files::WholeFile;
 use sdf_noc_sim::{TraceNames, TraceWriter};
 use sdf_soc::bench::Event;
 
-use crate::terminal;
+use super::Destination;
 
 pub struct Trace {
-    writer: TraceWriter<BufWriter<WholeFile>>,
-    path: PathBuf,
+    writer: TraceWriter<BufWriter<Sink>>,
+    destination: Destination,
     /// Events that start from this cycle on are left out.
     end: u64,
 }
 
 impl Trace {
     /// With `seconds`, it holds only that much from the first input frame on.
-    pub fn create(path: &Path, seconds: Option<f64>, network: &Network, build: &Build) -> Result<Trace> {
+    pub fn create(
+        destination: Destination,
+        inputs: &[PathBuf],
+        seconds: Option<f64>,
+        network: &Network,
+        build: &Build,
+    ) -> Result<Trace> {
         let (plan, mut names) = (&build.plan, TraceNames::default());
         names
             .jobs
@@ -31,8 +37,9 @@ impl Trace {
             ((plan.jobs[actor].core, transfer.channel), format!("{} to core {to}", network.actors[actor].name))
         }));
         let cycles = |seconds| plan.cycles(plan.first_frame).count() + (seconds * f64::from(plan.clock.core_hz)) as u64;
-        let writer = TraceWriter::new(BufWriter::new(WholeFile::create(path)?), plan.clock, names);
-        Ok(Trace { writer, path: path.into(), end: seconds.map_or(u64::MAX, cycles) })
+        let sink = Sink { file: destination.create(inputs)?, may_close: destination.is_standard_output() };
+        let writer = TraceWriter::new(BufWriter::new(sink), plan.clock, names);
+        Ok(Trace { writer, destination, end: seconds.map_or(u64::MAX, cycles) })
     }
 
     pub fn event(&mut self, event: Event) {
@@ -46,9 +53,28 @@ impl Trace {
     }
 
     pub fn finish(self) -> Result<()> {
-        let file = self.writer.finish().and_then(|buffered| Ok(buffered.into_inner()?));
-        file.map_err(|error| Diagnostic::io("write", &self.path, &error))?.commit()?;
-        terminal::say(format_args!("Wrote {}, which https://ui.perfetto.dev opens", self.path.display()));
+        let sink = self.writer.finish().and_then(|buffered| Ok(buffered.into_inner()?));
+        sink.map_err(|error| Diagnostic::io("write", self.destination.name(), &error))?.file.commit()?;
+        self.destination.announce(", which https://ui.perfetto.dev opens");
         Ok(())
+    }
+}
+
+/// The trace's file. If a reader such as `head` has had enough of it, the run goes on for the sake of the sound.
+struct Sink {
+    file: WholeFile,
+    may_close: bool,
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.file.write(bytes) {
+            Err(error) if self.may_close && error.kind() == io::ErrorKind::BrokenPipe => Ok(bytes.len()),
+            outcome => outcome,
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
     }
 }

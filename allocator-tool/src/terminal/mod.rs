@@ -2,6 +2,7 @@
 
 mod output;
 mod progress;
+pub mod streams;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -13,6 +14,13 @@ pub use progress::Progress;
 
 /// Prints a line on standard error. If nobody is there to read it, the work still goes on.
 pub fn say(line: impl Display) {
+    if !streams::is_hushed() {
+        insist(line);
+    }
+}
+
+/// Prints a line on standard error, even if that is where the sound goes.
+fn insist(line: impl Display) {
     _ = writeln!(anstream::stderr(), "{line}");
 }
 

@@ -23,6 +23,10 @@ impl Output {
         } else {
             text.to_string()
         };
+        if super::streams::is_output_taken() {
+            text.lines().for_each(super::say);
+            return Ok(());
+        }
         match anstream::stdout().write_all(text.as_bytes()) {
             // A reader such as `head` has had enough.
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
@@ -34,7 +38,7 @@ impl Output {
 
     /// Prints why the command failed. With `--json` that stands in for the result, unless there has been one.
     pub fn fail(&self, error: &Diagnostic) {
-        super::say(error.render(Severity::Error));
+        super::insist(error.render(Severity::Error));
         if self.json && !self.printed.get() {
             _ = self.print("", &error.to_json());
         }

@@ -1,21 +1,48 @@
-//! The crate as its callers see it, with `sox` as an independent reader and writer.
+//! The crate as its callers see it, with `sox` and `ffmpeg` as independent readers and writers.
 
+mod compressed;
 mod mutation;
 mod rates;
 mod sound;
 mod text;
 mod whole;
+mod writing;
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-/// Runs `sox` in `folder`, without dither, and returns its standard output.
-fn sox(folder: &Path, arguments: &str) -> Vec<u8> {
-    let output =
-        Command::new("sox").current_dir(folder).args(["-V1", "-D"]).args(arguments.split_whitespace()).output();
-    let output = output.expect("these tests need sox: run scripts/setup.sh");
-    assert!(output.status.success(), "sox {arguments}: {}", String::from_utf8_lossy(&output.stderr));
+use sdf_files::{Sound, read_sound};
+
+/// Runs a program in `folder`, and returns its standard output.
+fn run(folder: &Path, program: &str, arguments: &str) -> Vec<u8> {
+    let output = Command::new(program).current_dir(folder).args(arguments.split_whitespace()).output();
+    let output = output.unwrap_or_else(|_| panic!("these tests need {program}: run scripts/setup.sh"));
+    assert!(output.status.success(), "{program} {arguments}: {}", String::from_utf8_lossy(&output.stderr));
     output.stdout
+}
+
+/// Without dither.
+fn sox(folder: &Path, arguments: &str) -> Vec<u8> {
+    run(folder, "sox", &format!("-V1 -D {arguments}"))
+}
+
+fn ffmpeg(folder: &Path, arguments: &str) -> Vec<u8> {
+    run(folder, "ffmpeg", &format!("-v error -y {arguments}"))
+}
+
+fn interleaved(sound: &Sound) -> Vec<f64> {
+    (0..sound.frames()).flat_map(|frame| sound.channels.iter().map(move |channel| channel[frame])).collect()
+}
+
+fn doubles(bytes: &[u8]) -> Vec<f64> {
+    bytes.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect()
+}
+
+fn read_bytes(bytes: &[u8]) -> sdf_files::Result<Sound> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, bytes).unwrap();
+    read_sound(&file)
 }
 
 /// File names with the options that make `sox` write each format.

@@ -6,7 +6,7 @@ use std::fs;
 use fastrand::Rng;
 use sdf_files::{read_response, read_sound};
 
-use crate::{FORMATS, sox};
+use crate::{FORMATS, ffmpeg, sox};
 
 fn mutations(original: &[u8], alphabet: &[u8], mut check: impl FnMut(&[u8])) {
     let mut random = Rng::with_seed(original.len() as u64);
@@ -30,18 +30,33 @@ fn replace(path: &std::path::Path, bytes: &[u8]) {
     fs::remove_file(path).and_then(|()| fs::write(path, bytes)).unwrap();
 }
 
+fn damage(path: &std::path::Path) {
+    mutations(&fs::read(path).unwrap(), b"\0\xff\x7f\x80", |bytes| {
+        replace(path, bytes);
+        match read_sound(path) {
+            Ok(sound) => assert!(sound.channels.iter().flatten().all(|sample| sample.is_finite())),
+            // This is what a panic in a decoder is turned into.
+            Err(error) => assert!(!error.message.contains("cannot be decoded"), "{error}"),
+        }
+    });
+}
+
 #[test]
 fn damaged_sound_files() {
     let folder = tempfile::tempdir().unwrap();
     for (name, options) in FORMATS {
         sox(folder.path(), &format!("-R -r 8000 -c 2 -n {options} {name} synth 12s noise"));
-        let path = folder.path().join(name);
-        mutations(&fs::read(&path).unwrap(), b"\0\xff\x7f\x80", |bytes| {
-            replace(&path, bytes);
-            assert!(
-                read_sound(&path).iter().flat_map(|sound| &sound.channels).flatten().all(|sample| sample.is_finite())
-            );
-        });
+        damage(&folder.path().join(name));
+    }
+}
+
+#[test]
+fn damaged_lossy_files() {
+    let folder = tempfile::tempdir().unwrap();
+    sox(folder.path(), "-R -r 32000 -c 2 -n in.wav synth 600s noise");
+    ffmpeg(folder.path(), "-i in.wav -bitexact mpeg1.mp3 -ar 8000 -bitexact mpeg2.mp3 -ar 8000 -bitexact a.ogg");
+    for name in ["mpeg1.mp3", "mpeg2.mp3", "a.ogg"] {
+        damage(&folder.path().join(name));
     }
 }
 

@@ -76,6 +76,8 @@ fn text_responses_come_in_several_layouts() {
         "1\n0.5\n0\n-0.25\n",
         "1, 0.5, 0, -0.25",
         "n,tap\n0,1\n1,0.5\n2,0\n3,-0.25\n",
+        "tap,Time (ms)\n1,0\n0.5,0.0208\n0,0.0417\n-0.25,0.0625\n",
+        ",time,tap\n0,0,1\n1,0.0000208,0.5\n2,0.0000417,0\n3,0.0000625,-0.25\n",
         "0 1\n0.0000208 0.5\n0.0000417 0\n0.0000625 -0.25\n",
         "* REW\n4 // Response length\n2.0833333E-5 // Sample interval (seconds)\n* Data start\n1\n0.5\n0\n-0.25\n",
     ];

@@ -5,21 +5,7 @@ use std::fs;
 use sdf_files::{Bits, Sound, SoundReader, read_sound, write_sound};
 use tempfile::tempdir;
 
-use crate::{FORMATS, sox};
-
-fn interleaved(sound: &Sound) -> Vec<f64> {
-    (0..sound.frames()).flat_map(|frame| sound.channels.iter().map(move |channel| channel[frame])).collect()
-}
-
-fn doubles(bytes: &[u8]) -> Vec<f64> {
-    bytes.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect()
-}
-
-fn read_bytes(bytes: &[u8]) -> sdf_files::Result<Sound> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, bytes).unwrap();
-    read_sound(&file)
-}
+use crate::{FORMATS, doubles, interleaved, read_bytes, sox};
 
 fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [name, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
@@ -89,11 +75,37 @@ fn only_the_samples_are_sound() {
         ("rf64", [b"RF64\xff\xff\xff\xffWAVE", &sizes[..], FORMAT, b"data\xff\xff\xff\xff", SAMPLES, &odd].concat()),
         ("piped", [b"RIFF\xff\xff\xff\xffWAVE", FORMAT, b"data\xff\xff\xff\xff", SAMPLES].concat()),
         ("unfinished", [b"RIFF\0\0\0\0WAVE", FORMAT, b"data\0\0\0\0", SAMPLES].concat()),
+        ("length of zero", wav(&[FORMAT, b"data\0\0\0\0", SAMPLES])),
     ];
     for (name, bytes) in cases {
         assert_eq!(read_bytes(&bytes), Ok(Sound::new(48_000, vec![vec![0.5, -0.25]])), "{name}");
     }
     assert_eq!(read_bytes(&wav(&[FORMAT, &chunk(b"data", b""), &odd])).unwrap().frames(), 0);
+}
+
+/// Mono AIFF-C at 48 kHz.
+fn aifc(frames: u32, bits: u8, codec: &[u8], samples: &[u8]) -> Vec<u8> {
+    let common = [&b"\0\x01"[..], &frames.to_be_bytes(), &[0, bits], b"\x40\x0e\xbb\x80\0\0\0\0\0\0", codec].concat();
+    let size = (8 + samples.len() as u32).to_be_bytes();
+    [&b"FORM\0\0\0\0AIFCCOMM\0\0\0\x16"[..], &common, b"SSND", &size, &[0; 8], samples].concat()
+}
+
+#[test]
+fn aiff_c_comes_in_either_byte_order_and_any_width() {
+    let cases = [
+        aifc(2, 24, b"42ni", b"\0\0\x40\0\0\xe0"),
+        aifc(2, 24, b"42n1", b"\0\0\x40\0\0\xe0"),
+        aifc(2, 24, b"sowt", b"\0\0\x40\0\0\xe0"),
+        aifc(2, 32, b"23ni", b"\0\0\0\x40\0\0\0\xe0"),
+        aifc(2, 16, b"in24", b"\x40\0\0\xe0\0\0"),
+        aifc(2, 40, b"NONE", b"\x40\0\0\0\0\xe0\0\0\0\0"),
+        aifc(0, 16, b"sowt", SAMPLES),
+        [&aifc(0, 16, b"sowt", b""), SAMPLES].concat(),
+    ];
+    for (case, bytes) in cases.iter().enumerate() {
+        assert_eq!(read_bytes(bytes), Ok(Sound::new(48_000, vec![vec![0.5, -0.25]])), "{case}");
+    }
+    assert_eq!(read_bytes(&[&aifc(0, 16, b"sowt", b"")[..], b"ID3 \0\0\0\x02ab"].concat()).unwrap().frames(), 0);
 }
 
 #[test]
@@ -119,7 +131,7 @@ fn other_files_are_refused_by_cause() {
     let compressed = [&FORMAT[..8], b"\x11", &FORMAT[9..]].concat();
     let cases = [
         (Vec::new(), "empty"),
-        (b"OggS and so on".to_vec(), "not a WAV, FLAC or AIFF"),
+        (b"Text and so on".to_vec(), "not a WAV, FLAC or AIFF"),
         (wav(&[FORMAT]), "before its samples"),
         (wav(&[&compressed]), "compressed"),
     ];

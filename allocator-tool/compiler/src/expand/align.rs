@@ -20,6 +20,8 @@ pub struct Alignment {
     pub lateness: Vec<(u64, u64)>,
     /// For each edge, the frames that it gains, at its own rate.
     pub padding: Vec<usize>,
+    /// For each vertex, its place in the order in which they were lined up.
+    pub rank: Vec<usize>,
     pub tail_seconds: f64,
 }
 
@@ -110,12 +112,13 @@ pub fn align(
         let rate = balance.rates(graph, edge.from.vertex).1;
         ((rate * wait).to_integer() + delays[from].pad_output + delays[to].pad_input) as usize
     });
-    let tail_seconds = tail(graph, balance, designs, &rank, sample_rate);
-    Alignment { padding: padding.collect(), lateness, tail_seconds }
+    let of_nodes: Vec<_> = designs.iter().map(|design| design.expansion.tail_seconds).collect();
+    let tail_seconds = tail(graph, balance, &of_nodes, &rank, sample_rate);
+    Alignment { padding: padding.collect(), lateness, rank, tail_seconds }
 }
 
 /// The longest sum of tails and initial frames on the way to `out`.
-fn tail(graph: &Graph, balance: &Balance, designs: &[NodeDesign], rank: &[usize], sample_rate: u32) -> f64 {
+pub fn tail(graph: &Graph, balance: &Balance, of_nodes: &[f64], rank: &[usize], sample_rate: u32) -> f64 {
     let mut edges: Vec<_> = graph.edges.iter().collect();
     edges.sort_by_key(|edge| rank[graph.index(edge.from.vertex)]);
     let mut tails = vec![0.0f64; rank.len()];
@@ -125,7 +128,7 @@ fn tail(graph: &Graph, balance: &Balance, designs: &[NodeDesign], rank: &[usize]
             return f64::INFINITY;
         }
         let rate = balance.rates(graph, edge.from.vertex).1.to_f64().unwrap_or(1.0) * f64::from(sample_rate);
-        let own = designs.get(from).map_or(0.0, |design| design.expansion.tail_seconds);
+        let own = of_nodes.get(from).copied().unwrap_or(0.0);
         tails[to] = tails[to].max(tails[from] + own + edge.tokens as f64 / rate);
     }
     tails[graph.index(Vertex::Out)]

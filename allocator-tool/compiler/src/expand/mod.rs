@@ -9,6 +9,7 @@ mod join;
 mod live_params;
 mod presets;
 mod room;
+mod tail;
 
 use std::path::{Path, PathBuf};
 

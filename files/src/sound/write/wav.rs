@@ -3,48 +3,9 @@
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::wav::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_PCM};
-use super::{MAX_CHANNELS, MAX_SAMPLE_RATE};
+use super::{Bits, Layout, quantise};
+use crate::sound::{speakers, wav_tag};
 use crate::{Error, Result, WholeFile};
-
-/// The sample format of a WAV file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Bits {
-    /// 32-bit floating point, which is never clipped.
-    #[default]
-    Float,
-    /// 16-bit integers.
-    Int16,
-    /// 24-bit integers.
-    Int24,
-    /// 32-bit integers.
-    Int32,
-}
-
-impl Bits {
-    fn bytes(self) -> usize {
-        match self {
-            Self::Int16 => 2,
-            Self::Int24 => 3,
-            Self::Int32 | Self::Float => 4,
-        }
-    }
-}
-
-impl std::str::FromStr for Bits {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        match text {
-            "float" => Ok(Self::Float),
-            "16" => Ok(Self::Int16),
-            "24" => Ok(Self::Int24),
-            "32" => Ok(Self::Int32),
-            _ => Err("expected 16, 24, 32 or float"),
-        }
-    }
-}
 
 /// A WAV file being written. Beyond 4 GiB it becomes RF64. Dropped before [`finish`](Self::finish), it leaves nothing.
 #[derive(Debug)]
@@ -56,41 +17,39 @@ pub struct WavWriter {
     clipped: u64,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Layout {
-    sample_rate: u32,
-    channels: usize,
-    bits: Bits,
-}
-
 impl WavWriter {
     /// Starts a file.
     pub fn create(path: impl AsRef<Path>, sample_rate: u32, channels: usize, bits: Bits) -> Result<Self> {
         let path = path.as_ref();
-        if !(1..=MAX_CHANNELS).contains(&channels) || !(1..=MAX_SAMPLE_RATE).contains(&sample_rate) {
-            return Err(Error::new(format!("cannot write {channels} channels at {sample_rate} Hz")).in_file(path));
-        }
-        let layout = Layout { sample_rate, channels, bits };
-        let mut file = BufWriter::with_capacity(1 << 16, WholeFile::create(path)?);
-        file.write_all(&layout.header(None)).map_err(|error| Error::writing(error).in_file(path))?;
-        Ok(Self { file, path: path.into(), layout, data_bytes: 0, clipped: 0 })
+        let layout = Layout { sample_rate, channels, bits, mask: 0 }.check().map_err(|error| error.in_file(path))?;
+        Self::new(WholeFile::create(path)?, layout)
+    }
+
+    pub(super) fn new(file: WholeFile, layout: Layout) -> Result<Self> {
+        let path = file.path().to_owned();
+        let mut file = BufWriter::with_capacity(1 << 16, file);
+        file.write_all(&layout.header(None)).map_err(|error| Error::writing(error).in_file(&path))?;
+        Ok(Self { file, path, layout, data_bytes: 0, clipped: 0 })
     }
 
     /// Appends whole interleaved frames. Integer formats round to the nearest step and clip at full scale.
     pub fn write(&mut self, samples: &[f64]) -> Result<()> {
-        let size = self.layout.bits.bytes();
-        let full_scale = (1u64 << (8 * size - 1)) as f64;
-        for &sample in samples {
-            let bytes = if self.layout.bits == Bits::Float {
-                (sample as f32).to_le_bytes()
-            } else {
-                self.clipped += u64::from(sample.abs() > 1.0);
-                ((sample * full_scale).round_ties_even().clamp(-full_scale, full_scale - 1.0) as i32).to_le_bytes()
-            };
-            self.file.write_all(&bytes[..size]).map_err(|error| Error::writing(error).in_file(&self.path))?;
-        }
-        self.data_bytes += (samples.len() * size) as u64;
+        let bits = self.layout.bits;
+        let step = |sample| quantise::round(sample, bits).to_le_bytes();
+        let bytes = match bits {
+            Bits::Float => encode::<4>(samples, |sample| (sample as f32).to_le_bytes()),
+            Bits::Int16 => encode::<2>(samples, step),
+            Bits::Int24 => encode::<3>(samples, step),
+            Bits::Int32 => encode::<4>(samples, step),
+        };
+        self.file.write_all(&bytes).map_err(|error| Error::writing(error).in_file(&self.path))?;
+        self.data_bytes += bytes.len() as u64;
+        self.clipped += bits.count_clipped(samples);
         Ok(())
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        self.file.flush().map_err(Error::writing)
     }
 
     /// How many samples lay beyond the full scale of an integer format.
@@ -111,6 +70,15 @@ impl WavWriter {
         };
         complete().map_err(|error| Error::writing(error).in_file(&path))?.commit()
     }
+}
+
+/// The first `N` bytes of each sample's `word`.
+fn encode<const N: usize>(samples: &[f64], word: impl Fn(f64) -> [u8; 4]) -> Vec<u8> {
+    let mut bytes = vec![[0; N]; samples.len()];
+    for (bytes, &sample) in bytes.iter_mut().zip(samples) {
+        bytes.copy_from_slice(&word(sample)[..N]);
+    }
+    bytes.into_flattened()
 }
 
 impl Layout {
@@ -142,13 +110,17 @@ impl Layout {
 
     fn format(self) -> Vec<u8> {
         const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
-        let tag = if self.bits == Bits::Float { TAG_FLOAT } else { TAG_PCM };
+        let tag = if self.bits == Bits::Float { wav_tag::FLOAT } else { wav_tag::PCM };
         let bits = (8 * self.bits.bytes() as u16).to_le_bytes();
-        // More than two channels need the extensible form. Plain mono and stereo are the most widely read.
-        let (outer_tag, extension) = match (self.channels, tag) {
-            (3.., _) => (TAG_EXTENSIBLE, [&[22, 0][..], &bits, &[0; 4], &tag.to_le_bytes(), &GUID_TAIL].concat()),
-            (_, TAG_FLOAT) => (tag, vec![0, 0]),
-            _ => (tag, Vec::new()),
+        // Plain mono and stereo are the most widely read. All else needs the extensible form.
+        let is_plain = self.channels <= 2 && speakers::goes_without_saying(self.mask, self.channels);
+        let (outer_tag, extension) = match (is_plain, self.bits) {
+            (true, Bits::Float) => (tag, vec![0, 0]),
+            (true, _) => (tag, Vec::new()),
+            (false, _) => {
+                let extension = [&[22, 0][..], &bits, &self.mask.to_le_bytes(), &tag.to_le_bytes(), &GUID_TAIL];
+                (wav_tag::EXTENSIBLE, extension.concat())
+            }
         };
         [
             &outer_tag.to_le_bytes()[..],
@@ -170,7 +142,7 @@ mod tests {
 
     #[test]
     fn a_file_beyond_4_gib_is_rf64_with_a_header_of_the_same_length() {
-        let layout = Layout { sample_rate: 48_000, channels: 2, bits: Bits::Float };
+        let layout = Layout { sample_rate: 48_000, channels: 2, bits: Bits::Float, mask: 0 };
         let header = layout.header(Some(8 << 30));
         assert!(header.starts_with(b"RF64"));
         assert_eq!(header.len(), layout.header(None).len());

@@ -1,0 +1,64 @@
+//! How long the output goes on after the input, when the graph's values change along the way.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use sdf_compiler::expand::Expanded;
+
+use super::Tuning;
+
+/// A tail that covers every change.
+#[derive(Clone, Default)]
+pub struct Tail {
+    /// The graph's, with each node at its longest. Infinite if a feedback loop hides it.
+    seconds: f64,
+    /// The seconds at which some node's tail changes, in order.
+    changed_at: Vec<f64>,
+}
+
+impl Tail {
+    /// How long the graph may ring after an input of `length` seconds. The time counts afresh from a change that falls
+    /// within it: a longer delay, for one, brings back what had passed.
+    pub fn after(&self, length: f64) -> f64 {
+        let mut tail = self.seconds;
+        for time in &self.changed_at {
+            if (0.0..tail).contains(&(time - length)) {
+                tail = time - length + self.seconds;
+            }
+        }
+        tail
+    }
+}
+
+/// Follows the nodes' tails from change to change.
+pub(super) struct Tails<'a> {
+    expanded: &'a Expanded,
+    /// For each node that has changed, its tail now.
+    current: BTreeMap<usize, f64>,
+    longest: Vec<f64>,
+    changed_at: Vec<f64>,
+}
+
+impl<'a> Tails<'a> {
+    pub fn new(expanded: &'a Expanded) -> Tails<'a> {
+        let longest = expanded.designs.iter().map(|design| design.expansion.tail_seconds).collect();
+        Tails { expanded, current: BTreeMap::new(), longest, changed_at: Vec::new() }
+    }
+
+    /// From `seconds` on, the graph has the values of `tuning`. Only the nodes in `moved` have new ones.
+    pub fn follow(&mut self, seconds: f64, tuning: &Tuning, moved: BTreeSet<usize>) {
+        for node in moved {
+            let tail = self.expanded.tail_of_node(node, &tuning.changes_to(node));
+            let before = self.current.insert(node, tail).unwrap_or_else(|| self.expanded.tail_of_node(node, &[]));
+            self.longest[node] = self.longest[node].max(tail);
+            if tail != before {
+                self.changed_at.push(seconds);
+            }
+        }
+    }
+
+    pub fn finish(self) -> Tail {
+        let unchanged = self.changed_at.is_empty();
+        let seconds = if unchanged { self.expanded.tail_seconds } else { self.expanded.tail_with(&self.longest) };
+        Tail { seconds, changed_at: self.changed_at }
+    }
+}
