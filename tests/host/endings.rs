@@ -66,11 +66,14 @@ fn a_hang_up_ends_the_servers_that_a_leader_and_a_node_started() {
     let (folder, port, servers) = (folder(), free_port(), [Name::claim(), Name::claim()]);
     let leader = leader(&folder, port, &servers[0], &format!(" -- dummy -p {PERIOD}"));
     let node = node(&folder, port, &servers[1], 1, "Live as");
-    for (mut live, server) in [(node, &servers[1]), (leader, &servers[0])] {
+    let hang_up = |mut live: Live, server: &Name| {
         signal(&live, "HUP");
         assert_eq!(live.end(), Some(0), "{}", live.log());
         assert!(!is_running(server));
-    }
+    };
+    hang_up(leader, &servers[0]);
+    wait_for("the node to notice", || node.log().contains("Lost the leader").then_some(()));
+    hang_up(node, &servers[1]);
 }
 
 #[test]
