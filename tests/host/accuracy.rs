@@ -187,7 +187,8 @@ fn gains_mixes_and_bypass_follow_an_ideal_ramp_on_every_frame() {
     let to_minus_20 = |frame: usize| dry(frame) * from_db(-20.0 * progress(frame));
     let to_echo = |frame: usize| dry(frame) + progress(frame) * (echo(frame) - dry(frame));
     let to_dry = |frame: usize| dry(frame) * (0.1 + 0.9 * progress(frame));
-    let cases: [(&str, &str, &dyn Fn(usize) -> f64); 8] = [
+    type Formula<'a> = &'a dyn Fn(usize) -> f64;
+    let cases: [(&str, &str, Formula); 8] = [
         ("Gain", "db=-20", &to_minus_20),
         ("Eq", "gain_db=-20", &to_minus_20),
         (r#"Convolution(ir: "one.txt")"#, "gain_db=-20", &to_minus_20),
