@@ -75,10 +75,24 @@ fixed_words!(i32: |word| word, u32: |word| word as u32, usize: |word| word as u3
 impl<T: Coefficients, const N: usize> Coefficients for [T; N] {
     #[inline(always)]
     fn load(words: &mut Words) -> Self {
-        core::array::from_fn(
-            #[inline(always)]
-            |_| T::load(words),
-        )
+        if const { N == 0 || N > 8 } {
+            return core::array::from_fn(
+                #[inline(always)]
+                |_| T::load(words),
+            );
+        }
+        // Written out, because the compiler may leave `from_fn` as a call that several jobs share. Each of them would
+        // then read its constants afresh in every firing.
+        let mut items = [T::load(words); N];
+        macro_rules! load_each {
+            ($($index:literal)*) => {$(
+                if const { $index < N } {
+                    items[$index] = T::load(words);
+                }
+            )*};
+        }
+        load_each!(1 2 3 4 5 6 7);
+        items
     }
 
     fn store(&self, words: &mut impl FnMut(Word)) {
