@@ -138,6 +138,18 @@ pub struct Scale {
     pub invert: bool,
 }
 
+impl Scale {
+    /// `sample.abs() * self.gain`, which can saturate only one way.
+    #[inline(always)]
+    fn magnitude(&self, sample: Sample) -> Sample {
+        const SHIFT: u32 = Gain::FRACTION_BITS;
+        let wide = u64::from(sample.raw().unsigned_abs()) * u64::from(self.gain.0 as u32);
+        let high = ((wide >> 32) as u32).min(1 << (SHIFT - 1));
+        let scaled = high << (32 - SHIFT) | wide as u32 >> SHIFT;
+        Sample::from_raw(scaled.min(Sample::MAX.raw() as u32) as i32)
+    }
+}
+
 impl Kernel for Scale {
     type State = ();
 
@@ -145,7 +157,7 @@ impl Kernel for Scale {
     fn fire(&self, _: &mut (), io: &mut Io) {
         // Scaling the magnitude rounds towards zero, so a graph's feedback loop decays to silence.
         io.map(|_, sample| {
-            let scaled = sample.abs() * self.gain;
+            let scaled = self.magnitude(sample);
             if (sample.raw() < 0) == self.invert { scaled } else { -scaled }
         });
     }

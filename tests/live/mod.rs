@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod port;
 mod serial;
+mod zipper;
 
 use std::f64::consts::TAU;
 

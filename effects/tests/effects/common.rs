@@ -7,7 +7,7 @@ use crate::harness::{RAMP, Setup, effect};
 use crate::signals::{LSB, converted, difference, noise, padded, peak, sine, steepest};
 
 /// Every effect, with a value for each parameter that has no useful default.
-fn all() -> Vec<Setup> {
+pub fn all() -> Vec<Setup> {
     let descriptors = sdf_effects::ALL.iter().map(|entry| (entry.descriptor)());
     let filled = |setup: Setup| {
         let empty = |default: &Option<Value>| default.as_ref().is_none_or(|value| *value == Value::List(Vec::new()));

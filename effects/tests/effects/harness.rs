@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use sdf_design::expansion::{Entry, Expansion, NODE_INPUT, Request};
-use sdf_design::native::{Instance, LiveWord};
+use sdf_design::native::{Instance, KernelCode, LiveWord};
 use sdf_design::network::{Actor, Tap};
 use sdf_design::{Descriptor, Platform, Problem, Rates, Value, Values};
 use sdf_runtime::Sample;
-use sdf_runtime::control::{RAMP_TICKS, TICK_FRAMES};
+use sdf_runtime::control::{Command, Glide, RAMP_TICKS, Ramp, TICK_FRAMES};
 
 /// The sample rate, unless a test sets another.
 pub const RATE: f64 = 48_000.0;
@@ -96,6 +96,11 @@ impl Setup {
 
     /// The same, gliding to each of `changes` from its input frame.
     pub fn run_changing(&self, input: &[Vec<f64>], changes: &[(usize, Setup)]) -> Vec<Vec<f64>> {
+        self.run_moving(input, changes, glided)
+    }
+
+    /// The same, with the live words moved in some other way.
+    pub fn run_moving(&self, input: &[Vec<f64>], changes: &[(usize, Setup)], motion: Motion) -> Vec<Vec<f64>> {
         let all = [&[(0, self.clone())], changes].concat();
         let designs: Vec<_> =
             all.iter().map(|(frame, setup)| (*frame, setup.design_among(input.len(), &all).unwrap())).collect();
@@ -115,7 +120,7 @@ impl Setup {
                     self.descriptor.name
                 );
             }
-            let outputs = signals.fire(part, firings, rates.consumes, &live_words(&settings, frames));
+            let outputs = signals.fire(part, firings, rates.consumes, &motion(&settings, frames));
             signals.parts.push(outputs);
         }
         let channel =
@@ -124,22 +129,31 @@ impl Setup {
     }
 }
 
-/// The live words of each tick, moving as the runtime's glides do.
-fn live_words(settings: &[(usize, Vec<LiveWord>)], frames: usize) -> Vec<Vec<i32>> {
-    let (mut now, mut target, mut remaining) = (settings[0].1.clone(), &settings[0].1, 0);
-    let ticks = (0..=frames / TICK_FRAMES).map(|tick| {
-        if let Some((_, words)) = settings[1..].iter().rfind(|(frame, _)| frame / TICK_FRAMES == tick) {
-            (target, remaining) = (words, i64::from(RAMP_TICKS));
+/// Gives the live words of this many frames, from each setting's words and the frame at which it is chosen.
+pub type Motion = fn(&[(usize, Vec<LiveWord>)], usize) -> Vec<Vec<i32>>;
+
+/// The [`Motion`] of the runtime's own glides.
+pub fn glided(settings: &[(usize, Vec<LiveWord>)], frames: usize) -> Vec<Vec<i32>> {
+    // With no change, one tick serves for all.
+    let ticks = if settings.len() == 1 { 1 } else { frames / TICK_FRAMES + 1 };
+    let command = |tick: usize| {
+        let chosen = (1..settings.len()).rfind(|&preset| settings[preset].0 / TICK_FRAMES == tick);
+        chosen.map_or(Command::Idle, Command::Preset)
+    };
+    let commands: Vec<_> = (0..ticks).flat_map(|tick| command(tick).encode()).collect();
+    let mut rows = vec![Vec::new(); ticks * TICK_FRAMES];
+    for (index, word) in settings[0].1.iter().enumerate() {
+        let glide = Glide { first: 0, exponential: word.exponential.into(), switched: word.switched.into() };
+        let mut code = KernelCode::new(glide);
+        code.table = settings.iter().map(|(_, words)| words[index].encoded).collect();
+        let mut ramps = vec![Sample::ZERO; ticks * Ramp::WORDS];
+        Instance::new(&code, Ramp::WORDS).fire(ticks, &[], &[&commands], &mut [&mut ramps]).expect("no panic");
+        for (frame, row) in rows.iter_mut().enumerate() {
+            let [last, slope] = ramps.as_chunks().0[frame / TICK_FRAMES].map(Sample::raw);
+            row.push(Ramp { last, slope }.at(frame));
         }
-        for (word, target) in now.iter_mut().zip(target) {
-            let distance = i64::from(target.encoded) - i64::from(word.encoded);
-            word.encoded =
-                (i64::from(word.encoded) + distance / if word.switched { 1 } else { remaining.max(1) }) as i32;
-        }
-        remaining -= 1;
-        now.iter().map(|word| word.settled()).collect()
-    });
-    ticks.collect()
+    }
+    rows
 }
 
 /// The node's input, and for each part and port its width and interleaved frames.
@@ -168,7 +182,7 @@ impl Signals {
     fn fire(&self, part: &Actor, node_firings: usize, consumes: usize, live: &[Vec<i32>]) -> Vec<(usize, Vec<Sample>)> {
         let (numerator, denominator) = (*part.period.numer() as usize, *part.period.denom() as usize);
         let firings = (node_firings * denominator).div_ceil(numerator);
-        let words = |firing: usize| &live[firing * numerator * consumes / denominator / TICK_FRAMES];
+        let words = |firing: usize| &live[(firing * numerator * consumes / denominator).min(live.len() - 1)];
         let gather = |frames, channels: &[Vec<Tap>]| -> Vec<Sample> {
             (0..firings * frames).flat_map(|frame| channels.iter().map(move |taps| self.sum(taps, frame))).collect()
         };

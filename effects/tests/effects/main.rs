@@ -13,3 +13,4 @@ mod fir;
 mod modulation;
 mod space;
 mod spectral;
+mod zipper;

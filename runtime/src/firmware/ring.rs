@@ -5,7 +5,7 @@ use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
 
 use crate::control::{Ramp, TICK_FRAMES};
-use crate::{Sample, State, wrap};
+use crate::{Sample, State, pinned, wrap};
 
 /// The last `FRAMES` frames of a signal.
 #[repr(transparent)]
@@ -92,12 +92,13 @@ impl<const FRAMES: usize, const WIDTH: usize> Ring<FRAMES, WIDTH> {
             // SAFETY: the frame is inside the ring, and the schedule keeps the writer away.
             return unsafe { *frames.add(frame % (FRAMES * TICK_FRAMES)).add(later) };
         }
-        // SAFETY: as the caller promises.
-        let row = unsafe { self.held(frame / TICK_FRAMES) };
-        core::array::from_fn(
-            #[inline(always)]
-            |word| Ramp { last: row[Ramp::WORDS * word], slope: row[Ramp::WORDS * word + 1] }.at(frame + later),
-        )
+        // SAFETY: the schedule keeps the writer away.
+        let row = unsafe { &(*self.0.get())[frame / TICK_FRAMES % FRAMES] };
+        let mut words = [0; WORDS];
+        for (word, [last, slope]) in words.iter_mut().zip(row.as_chunks::<{ Ramp::WORDS }>().0) {
+            *word = Ramp { last: last.raw(), slope: slope.raw() }.at(frame + later);
+        }
+        words
     }
 
     /// Fills the row of a tick from a glide's output.
@@ -112,7 +113,8 @@ impl<const FRAMES: usize, const WIDTH: usize> Ring<FRAMES, WIDTH> {
             return row.copy_from_slice(ramps.as_flattened());
         }
         for (word, [last, slope]) in ramps.iter().enumerate() {
-            let mut value = last.raw();
+            // One word at a time, or the compiler would work out more values than it has registers for.
+            let mut value = pinned(last.raw());
             for frame in (0..TICK_FRAMES).rev() {
                 row[frame * WORDS + word] = Sample::from_raw(value);
                 value = value.wrapping_sub(slope.raw());

@@ -35,7 +35,7 @@ pub fn ring_frames(frames: u64, unit: u64, width: u64) -> u64 {
 
 /// The longest period at which a glide spreads its ramps over their frames. That saves its kernel's job two instructions
 /// a word and frame, but in longer blocks the ring would take too much of the scratchpad.
-const LONGEST_SPREAD: Frames = Frames(32);
+const LONGEST_SPREAD: Frames = Frames(128);
 
 /// The words in each frame of a port's ring, when its actor runs with this period.
 pub fn ring_width(network: &Network, port: Port, period: Frames) -> u64 {
