@@ -11,7 +11,8 @@ const RUN: usize = 4;
 const STEP_BITS: u32 = 9;
 const STEPS: usize = 1 << STEP_BITS;
 
-/// A source: the sum of steady sines, which start at phase zero. Each one's spurs are at least 80 dB below it.
+/// A source: the sum of steady sines, which start at phase zero. Each one's spurs are at least 80 dB below it, for
+/// amplitudes from 0.001.
 #[effect(inputs())]
 pub struct Additive {
     /// Each sine's frequency and amplitude.

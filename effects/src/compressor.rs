@@ -4,8 +4,8 @@ use crate::prelude::*;
 
 /// Evens out the level: above the threshold, `ratio` dB more in gives 1 dB more out.
 ///
-/// It follows the peak of all channels together, and smooths the gain in dB. A steady level comes out within 0.02 dB of
-/// its curve.
+/// It follows the peak of all channels together, and smooths the gain in dB. A steady level of up to full scale comes
+/// out within 0.02 dB of its curve, and a louder one within 0.06 dB.
 #[effect]
 pub struct Compressor {
     /// The level at which it starts.

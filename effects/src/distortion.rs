@@ -4,8 +4,8 @@ use crate::prelude::*;
 
 /// Distorts with the curve `(1 + k) x / (1 + k abs(x))`, where `k = 2 amount / (1 - amount)`.
 ///
-/// It is within 0.0001 of full scale of that curve, and holds its full-scale value beyond full scale. Put it between
-/// `Upsample` and `Downsample` to keep its harmonics from aliasing.
+/// Before `level_db`, it is within 0.0001 of full scale of that curve. It holds its full-scale value beyond full scale.
+/// Put it between `Upsample` and `Downsample` to keep its harmonics from aliasing.
 #[effect]
 pub struct Distortion {
     /// From a straight line to nearly a square wave.

@@ -4,7 +4,8 @@ use crate::prelude::*;
 
 /// Keeps every sample within a ceiling, by turning the gain down smoothly before a peak arrives.
 ///
-/// All channels share one gain. Sound that stays below the ceiling passes unchanged. It declares its look-ahead as delay.
+/// All channels share one gain. Sound that stays 0.01 dB below the ceiling passes unchanged. It declares its look-ahead
+/// as delay.
 #[effect]
 pub struct Limiter {
     /// The level that no sample passes.

@@ -10,8 +10,12 @@ const LINE_LIMIT: i32 = 1 << 29;
 
 /// A stereo room or hall. Mono input fills both channels.
 ///
-/// With no damping its decay time is within 10% of `decay_s`, and its tail ends in exact silence. The tail rings on
-/// when it is bypassed. Its eight long lines are in the SRAM.
+/// With `damping_hz` at its highest, its decay time is within 10% of `decay_s`; at 192 kHz, where even that damps a little,
+/// this is so for low frequencies. A large room cannot die away quickly, so `size` is held to what suits the longest
+/// `decay_s` that the node or a preset names: 0.7 at 0.1 s, 1 from 0.15 s, and five times `decay_s` from 0.2 s. A live
+/// change to a shorter decay than suits the size is less exact.
+///
+/// Its tail ends in exact silence, and rings on when it is bypassed. Its eight long lines are in the SRAM.
 #[effect(channels = 2)]
 pub struct Reverb {
     /// The time that low frequencies take to fall by 60 dB.
@@ -38,12 +42,13 @@ impl Effect for Reverb {
         const NUDGES_MS: [f64; LINES] = [0.3, -1.1, 1.3, -0.4, -1.7, 1.9, 0.8, -1.0];
         const DIFFUSERS_MS: [[f64; DIFFUSERS]; 2] = [[3.1, 4.7, 11.3], [3.4, 5.3, 10.1]];
         let rate = node.sample_rate();
-        let line_ms = |line: usize| self.size * (FIRST_MS + STEP_MS * line as f64 + NUDGES_MS[line]);
+        let size = self.size_that_decays(node);
+        let line_ms = |line: usize| size * (FIRST_MS + STEP_MS * line as f64 + NUDGES_MS[line]);
         let (lines, line_words) = lay_out(core::array::from_fn(line_ms), rate);
         let (left, right) = (DIFFUSERS_MS[0], DIFFUSERS_MS[1]);
-        let all = core::array::from_fn(|index| [left, right].as_flattened()[index] * self.size.min(1.0));
+        let all = core::array::from_fn(|index| [left, right].as_flattened()[index] * size.min(1.0));
         let (diffusers, diffuser_words) = lay_out(all, rate);
-        let loss = |ms: f64| from_db(-60.0 * self.size * ms / 1000.0 / self.decay_s);
+        let loss = |ms: f64| from_db(-60.0 * size * ms / 1000.0 / self.decay_s);
         let network = Network {
             lines,
             diffusers,
@@ -56,6 +61,26 @@ impl Effect for Reverb {
         node.declare_tail(3.0 * self.decay_s + 0.4);
         node.single(network).sram(line_words).memory(diffuser_words);
         Ok(())
+    }
+}
+
+#[host]
+impl Reverb {
+    /// The size, held with a warning to one whose sound can die away in time. The lines' lengths cannot be live.
+    fn size_that_decays(&self, node: &mut Node) -> f64 {
+        let decay_s = node.largest("decay_s").unwrap_or(self.decay_s);
+        // The diffusers ring for 0.11 s times a size of up to 1. Beyond that size, the limit is the time for which first
+        // reflections keep coming, all equally loud.
+        let largest = (7.0 * decay_s).min(1.0).max(5.0 * decay_s);
+        if self.size <= largest + 1e-9 {
+            return self.size;
+        }
+        node.warn(format!(
+            "a room of size {} cannot die away in {decay_s} s, so its size is held to {largest:.2}: lower `size`, or raise \
+             `decay_s`",
+            self.size
+        ));
+        largest
     }
 }
 

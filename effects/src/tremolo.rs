@@ -4,7 +4,8 @@ use crate::prelude::*;
 
 /// Swings the level with a sine: the gain is `1 - depth * (1 - sin(2 pi rate t)) / 2`.
 ///
-/// Its SNR against that formula is at least 100 dB.
+/// Over the first second, its SNR against that formula is at least 100 dB for rates from 2 to 10 Hz, or at 44.1 and
+/// 48 kHz from 0.1 to 50 Hz, and 60 dB at any rate. Later the two drift apart in phase, since the rate is rounded.
 #[effect]
 pub struct Tremolo {
     /// Swings a second.

@@ -8,7 +8,8 @@ use crate::prelude::*;
 /// Its peak is at 0 dB and reaches both ends exactly. The square root of its frequency is what follows the sine, so it
 /// lingers in the low octaves as a pedal does. Both ends are held to an eighth of the sample rate.
 ///
-/// Its own noise is 130 dB below full scale from 300 Hz with a Q of up to 10, and 110 dB below at any setting.
+/// At sample rates of up to 48 kHz, its own noise is 130 dB below full scale from 300 Hz with a Q of up to 10, and 110 dB
+/// below at any setting. At 192 kHz it is up to 10 dB louder.
 #[effect]
 pub struct Wah {
     /// Sweeps a second.

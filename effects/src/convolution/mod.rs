@@ -21,7 +21,8 @@ const NOTABLE_SILENCE_SECONDS: f64 = 0.01;
 
 /// Convolves with an impulse response, such as a cabinet or a room, adding no latency.
 ///
-/// On the board, a mono response of one second fits four cores, with an SNR above 80 dB.
+/// On the board, a mono response of one second fits four cores at 48 kHz. Its SNR on loud noise is above 80 dB, at
+/// any overall gain down to -40 dB.
 ///
 /// A response of n channels takes 1 or n channels and gives n. A mono response applies to every channel.
 ///
@@ -34,7 +35,7 @@ pub struct Convolution {
     /// Uses just this channel of the response, counted from 0.
     #[param(unit = "", range = 0..=1023)]
     channel: Option<usize>,
-    /// Scales the response so that its loudest frequency passes at 0 dB.
+    /// Scales the response so that its loudest frequency passes within 0.01 dB of 0 dB.
     #[param(default = false)]
     normalize: bool,
     /// A gain after the convolution.

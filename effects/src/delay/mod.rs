@@ -8,8 +8,8 @@ use crate::prelude::*;
 
 /// Repeats the sound: `wet[n] = x[n - D] + feedback * wet[n - D]`, where `D` is the time in whole frames.
 ///
-/// Its SNR against that formula is at least 100 dB, and its echoes end in exact silence. They ring on when it is
-/// bypassed. When the time changes, they fade out for 10 ms and come back at the new time, with no bend in pitch.
+/// Its SNR on loud noise against that formula is at least 100 dB, and its echoes end in exact silence. They ring on when
+/// it is bypassed. When the time changes, they fade out for 10 ms and come back at the new time, with no bend in pitch.
 /// The line is in the SRAM.
 #[effect]
 pub struct Delay {

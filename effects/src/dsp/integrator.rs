@@ -14,6 +14,13 @@ pub struct Integrator {
 }
 
 impl Integrator {
+    /// For a state that each step changes by `-2 * damping / 2^32` of itself. From a damping of one half, that turns the
+    /// state's sign in every frame, and so the carry's must turn too.
+    #[inline(always)]
+    pub(crate) fn follow_damping(&mut self, damping: u32) {
+        self.carried ^= (damping as i32 >> 31) as u32;
+    }
+
     /// The whole part of the sum of each `value * fraction / 2^32` and the carry, for the caller to add to `value`.
     #[inline(always)]
     pub fn step<const N: usize>(&mut self, products: [(i32, u32); N]) -> i32 {

@@ -3,6 +3,14 @@
 //! It is a state-variable filter with trapezoidal integrators, not a direct form. Its coefficients keep their precision
 //! at low frequencies, and its state means the same at every setting, so it can be swept without bursts or instability.
 //! With `g = tan(w / 2)` and `k = 1 / Q`, the coefficients are `g`, `g (g + k)` and `g^2`, each over `1 + g (g + k)`.
+//!
+//! The trapezoid takes a mean of two frames. Ordinarily that is of the states, which also halves their rounding. But the
+//! states are then up to `g` times larger than what comes out, and a sharp resonance near half the sample rate would
+//! saturate them. Such a filter takes the mean of its input instead, for a few more instructions, and its states are the
+//! band-pass and the low-pass themselves.
+
+#[host]
+use sdf_runtime::{Curve, control::Glide};
 
 use super::arithmetic::INNER_SHIFT;
 #[host]
@@ -23,8 +31,19 @@ pub struct Section {
     /// Coupling, band damping and low damping, with 31 fraction bits.
     poles: [i32; 3],
     tail: i32,
+    /// Whether it takes the mean of its input, and not of its states.
+    means_input: bool,
     /// Weights of the input, the band-pass and the low-pass; none for the low-pass alone.
-    weights: Option<[i32; 3]>,
+    weights: Option<[Factor; 3]>,
+}
+
+/// A weight as a section uses it. At most one of its parts is not zero.
+#[kernel]
+pub struct Factor {
+    /// Plus or minus one, which needs no multiplication of its own.
+    whole: i32,
+    /// With [`WEIGHT_BITS`] fraction bits.
+    fine: i32,
 }
 
 /// A second-order filter whose frequency, Q and gain are live.
@@ -34,6 +53,7 @@ pub struct Section {
 pub struct LiveSection {
     poles: [Exponential; 3],
     tail: Switch,
+    means_input: bool,
     weights: Option<[Weight; 3]>,
 }
 
@@ -50,6 +70,7 @@ pub struct Weight {
 pub struct SectionState {
     band: Integrator,
     low: Integrator,
+    last_input: i32,
     silence: Silence,
 }
 
@@ -57,20 +78,43 @@ impl Section {
     /// Filters one sample.
     #[inline(always)]
     pub fn process(&self, state: &mut SectionState, sample: Sample) -> Sample {
+        let input = to_inner(sample);
+        let (band, low) = self.integrate(state, input);
+        let Some(weights) = self.weights else { return from_inner(low) };
+        let mut whole = 0;
+        let mut sum = 0;
+        for (value, weight) in [input, band, low].into_iter().zip(weights) {
+            whole += value * weight.whole;
+            sum += i64::from(value) * i64::from(weight.fine);
+        }
+        // Hidden, since a core multiplies faster than it shifts 64 bits.
+        sum += i64::from(whole) * i64::from(opaque(1 << WEIGHT_BITS) as i32);
+        Sample::saturate_wide(sum, WEIGHT_BITS - INNER_SHIFT)
+    }
+
+    /// Moves the states on by a frame, and gives the band-pass and the low-pass.
+    #[inline(always)]
+    fn integrate(&self, state: &mut SectionState, input: i32) -> (i32, i32) {
         let [coupling, band_damping, low_damping] = self.poles.map(|word| (word as u32) << 1);
-        let (input, band, low) = (to_inner(sample), state.band.value, state.low.value);
-        let error = input - low;
+        let (band, low) = (state.band.value, state.low.value);
+        let mut drive = input;
+        if self.means_input {
+            drive = (input + state.last_input) >> 1;
+            state.last_input = input;
+            state.band.follow_damping(band_damping);
+            state.low.follow_damping(low_damping);
+        }
+        let error = drive - low;
         let band_step = state.band.step([(-band, band_damping), (error, coupling)]);
         let low_step = state.low.step([(band, coupling), (error, low_damping)]);
-        // An integrator's output is halfway between its old state and its new one.
-        let (band, low) = (band.wrapping_add(band_step), low.wrapping_add(low_step));
+
+        let halfway = (band.wrapping_add(band_step), low.wrapping_add(low_step));
+        let band = halfway.0.wrapping_add(band_step).clamp(-STATE_LIMIT, STATE_LIMIT);
+        let low = halfway.1.wrapping_add(low_step).clamp(-STATE_LIMIT, STATE_LIMIT);
         let ringing = state.silence.is_ringing(input, self.tail);
-        let kept = |value: i32| (if ringing { value } else { 0 }).clamp(-STATE_LIMIT, STATE_LIMIT);
-        (state.band.value, state.low.value) = (kept(band.wrapping_add(band_step)), kept(low.wrapping_add(low_step)));
-        let Some(weights) = self.weights else { return from_inner(low) };
-        let [direct, banded, lowered] = weights.map(i64::from);
-        let sum = i64::from(input) * direct + i64::from(band) * banded + i64::from(low) * lowered;
-        Sample::saturate_wide(sum, WEIGHT_BITS - INNER_SHIFT)
+        state.band.value = if ringing { band } else { 0 };
+        state.low.value = if ringing { low } else { 0 };
+        if self.means_input { (band, low) } else { halfway }
     }
 }
 
@@ -82,14 +126,18 @@ impl LiveSection {
             #[inline(always)]
             |[direct, band, low]| [direct.now(), band.now(), low.now()],
         );
-        Section { poles: self.poles.map(|word| word.0), tail: self.tail.0, weights }
+        Section { poles: self.poles.map(|word| word.0), tail: self.tail.0, means_input: self.means_input, weights }
     }
 }
 
 impl Weight {
     #[inline(always)]
-    fn now(&self) -> i32 {
-        self.constant + self.plus.map_or(0, |term| term.0) - self.minus.map_or(0, |term| term.0)
+    fn now(&self) -> Factor {
+        if self.plus.is_none() && self.minus.is_none() {
+            return Factor { whole: self.constant >> WEIGHT_BITS, fine: 0 };
+        }
+        let fine = self.constant + self.plus.map_or(0, |term| term.0) - self.minus.map_or(0, |term| term.0);
+        Factor { whole: 0, fine }
     }
 }
 
@@ -149,23 +197,41 @@ impl Biquad {
         };
         let poles = [g, g * (g + k), g * g].map(|term| Exponential(fixed_point(term / (1.0 + g * (g + k)), 31)));
         let tail = Switch(super::frames_to_silence(slowest_pole(g, k)));
-        Biquad { live: LiveSection { poles, tail, weights: weights(kind, k, a) }, shape: Shape { kind, g, k, a } }
+        let live = LiveSection { poles, tail, means_input: false, weights: weights(kind, k, a) };
+        Biquad { live, shape: Shape { kind, g, k, a } }
     }
 
     /// The filter with live words.
     pub fn live(&self) -> LiveSection {
-        self.live
+        LiveSection { poles: self.live.poles.map(arriving_at), ..self.live }
     }
 
     /// The filter with fixed words, which costs less.
     pub fn fixed(&self) -> Section {
-        self.live.now()
+        Section { means_input: self.is_sharp_and_high(), ..self.live.now() }
+    }
+
+    /// The filter with live words, in a form that also suits `extreme`: the highest and sharpest that it is to become.
+    pub(crate) fn live_up_to(&self, extreme: &Biquad) -> LiveSection {
+        LiveSection { means_input: extreme.is_sharp_and_high(), ..self.live() }
+    }
+
+    /// Whether it is above a quarter of the sample rate, and would ordinarily need states of over 16 times its input.
+    fn is_sharp_and_high(&self) -> bool {
+        self.shape.g > 1.0 && self.shape.g / self.shape.k > 16.0
     }
 
     /// The frames after its input stops by which it is silent.
     pub fn tail_frames(&self) -> f64 {
         self.live.tail.0.into()
     }
+}
+
+/// The word that a glide settles nearest to `wanted`. A glide's own error of 2e-7 would detune a sharp resonance.
+#[host]
+fn arriving_at(wanted: Exponential) -> Exponential {
+    let settled = exp2(Glide::encode(wanted.0, Curve::Exponential));
+    Exponential(wanted.0.saturating_add(wanted.0 - settled))
 }
 
 #[host]

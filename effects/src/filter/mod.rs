@@ -7,9 +7,15 @@ use crate::prelude::*;
 
 /// A second-order filter with one of the Audio EQ Cookbook's responses.
 ///
-/// It is within 0.01 dB of that design from 20 Hz to 20 kHz, however low its frequency, and its SNR on loud noise is at
-/// least 100 dB. It stays stable under any sweep, and its tail ends in exact silence. Its resonance saturates at 64
-/// times full scale.
+/// On the board, for any frequency up to 0.45 of the sample rate, it is within 0.01 dB of that design from 20 Hz to
+/// 20 kHz, wherever the design's gain is above -50 dB.
+///
+/// Its SNR on loud noise is at least 100 dB with a `q` from 0.7 to 10, and a frequency from 1/2,400 to 0.45 of the sample
+/// rate: 20 Hz to 21.6 kHz at 48 kHz. A low-pass keeps that up to the highest frequency. At any setting it is 65 dB.
+///
+/// It stays stable under any sweep, and its tail ends in exact silence. Its resonance saturates at 64 times full scale.
+/// A sharp one near half the sample rate saturates sooner if only a live change, and neither the node nor a preset, takes
+/// it there.
 #[effect]
 pub struct Filter {
     /// Its shape.
@@ -42,6 +48,13 @@ impl Filter {
         }
         Ok(Biquad::new(self.kind, self.freq_hz / sample_rate, self.q, self.gain_db))
     }
+
+    /// Its design with the largest of each value that the node or a preset names.
+    fn extreme(&self, node: &Node) -> Biquad {
+        let largest = |param: &str, own: f64| node.largest(param).unwrap_or(own);
+        let frequency = (largest("freq_hz", self.freq_hz) / node.sample_rate()).min(0.499);
+        Biquad::new(self.kind, frequency, largest("q", self.q), largest("gain_db", self.gain_db))
+    }
 }
 
 #[host]
@@ -55,7 +68,7 @@ impl Effect for Filter {
         if node.has_floats() {
             node.single_float(float::FloatFilter::code(biquad.shape));
         } else {
-            node.single(Filtering { section: biquad.live() });
+            node.single(Filtering { section: biquad.live_up_to(&self.extreme(node)) });
         }
         Ok(())
     }

@@ -18,6 +18,8 @@ const SHARE: usize = 120;
 
 /// A filter given by its taps, computed directly. Give either `taps` or `file`.
 ///
+/// On the board, its noise is at least 130 dB below full scale, times the sum of the taps' sizes if that is above one.
+///
 /// A response of n channels takes 1 or n channels and gives n. A mono response applies to every channel, and one
 /// of four on two channels is true stereo, as for `Convolution`.
 #[effect(wide)]

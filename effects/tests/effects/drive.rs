@@ -47,7 +47,7 @@ fn distortion_follows_its_curve() {
 }
 
 /// Checks a response at `factor` times the slower rate.
-fn check_band(response: &[f64], factor: usize) {
+pub fn check_band(response: &[f64], factor: usize) {
     for step in 0..=200 * factor {
         let frequency = step as f64 / 400.0;
         let gain = db(transform(response, frequency / factor as f64));

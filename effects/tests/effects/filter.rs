@@ -7,7 +7,7 @@ use sdf_design::Value;
 use crate::harness::{RAMP, RATE, Setup, effect};
 use crate::signals::{converted, db, noise, padded, peak, sine, snr, transform};
 
-const KINDS: [&str; 8] = ["LowPass", "HighPass", "BandPass", "Notch", "AllPass", "Peak", "LowShelf", "HighShelf"];
+pub const KINDS: [&str; 8] = ["LowPass", "HighPass", "BandPass", "Notch", "AllPass", "Peak", "LowShelf", "HighShelf"];
 
 pub fn filter(kind: &str, hz: f64, q: f64, gain_db: f64) -> Setup {
     effect("Filter").with("kind", Value::Choice(kind.into())).set("freq_hz", hz).set("q", q).set("gain_db", gain_db)

@@ -5,6 +5,7 @@ mod signals;
 
 mod common;
 mod convolution;
+mod corners;
 mod drive;
 mod dynamics;
 mod eq;

@@ -13,7 +13,7 @@ fn wave(hz: f64, frame: f64, rate: f64) -> f64 {
 }
 
 /// `signal` at a time between frames, and silence before its start.
-fn between(signal: &[f64], time: f64) -> f64 {
+pub fn between(signal: &[f64], time: f64) -> f64 {
     let at = |frame: f64| if frame < 0.0 { 0.0 } else { signal.get(frame as usize).copied().unwrap_or(0.0) };
     at(time.floor()) + (time - time.floor()) * (at(time.floor() + 1.0) - at(time.floor()))
 }
