@@ -7,6 +7,7 @@ use sdf_runtime::control::Command;
 
 use super::retune::Tuner;
 use super::swap::Swapper;
+use crate::memory::{self, describe};
 
 /// Room for the commands that are on their way.
 pub(super) const COMMAND_QUEUE: usize = 1 << 14;
@@ -33,6 +34,14 @@ pub enum Refusal {
     /// The actor has no response to replace.
     #[error("that is not a convolution of a host graph")]
     NotAConvolution,
+    /// The new responses do not fit beside the old ones.
+    #[error("the response takes {} of memory, and only {} is to be had", describe(*needed), describe(*available))]
+    Memory {
+        /// In bytes.
+        needed: u64,
+        /// Likewise.
+        available: u64,
+    },
 }
 
 impl Remote {
@@ -64,6 +73,10 @@ impl Remote {
             if !self.swappers.get_mut(actor).ok_or(Refusal::NotAConvolution)?.is_ready() {
                 return Err(Refusal::Busy);
             }
+        }
+        let needed = responses.iter().map(|(actor, taps)| self.swappers[actor].bytes(taps.len()) as u64).sum();
+        if let Some(available) = memory::available().filter(|&available| available < needed) {
+            return Err(Refusal::Memory { needed, available });
         }
         let chosen = self.swappers.iter_mut().filter_map(|(actor, swapper)| Some((swapper, responses.get(actor)?)));
         // All are prepared before any starts, so that the channels change together.

@@ -172,6 +172,11 @@ impl Swapper {
         !self.under_way
     }
 
+    /// The memory that [`prepare`](Self::prepare) takes for this many taps.
+    pub fn bytes(&self, taps: usize) -> usize {
+        Convolution::bytes(taps, self.period.next_power_of_two().max(HISTORY_FADE), self.period)
+    }
+
     /// Builds a convolver that has heard the input so far.
     pub fn prepare(&self, taps: &[f32]) -> Replacement {
         let convolver = Box::new(Convolver::new(taps, self.period));
