@@ -1,14 +1,24 @@
 //! The transform of [`fft`] in floating point, for designing.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::dsp::fft;
 
 /// The spectrum of `taps`, padded with zeros to `size`, with its bins in the order that [`fft::forward`] gives.
 pub fn transform<'a>(taps: impl Iterator<Item = &'a f64>, size: usize) -> Vec<(f64, f64)> {
-    let roots: Vec<_> = fft::angles(size).iter().map(|angle| (angle / 2.0).sin_cos()).collect();
     let mut values: Vec<_> = taps.map(|&tap| (tap, 0.0)).collect();
     values.resize(size, (0.0, 0.0));
+    transform_in_place(&mut values, &roots(size));
+    values
+}
+
+/// Sines and cosines.
+fn roots(size: usize) -> Vec<(f64, f64)> {
+    fft::angles(size).iter().map(|angle| (angle / 2.0).sin_cos()).collect()
+}
+
+fn transform_in_place(values: &mut [(f64, f64)], roots: &[(f64, f64)]) {
+    let size = values.len();
     for stage in 0..size.ilog2() {
         let size = size >> stage;
         for (group, (sin, cos)) in values.chunks_mut(size).zip(&roots[1 << stage..]) {
@@ -19,7 +29,6 @@ pub fn transform<'a>(taps: impl Iterator<Item = &'a f64>, size: usize) -> Vec<(f
             }
         }
     }
-    values
 }
 
 /// The largest gain at any frequency, to within 0.01 dB.
@@ -47,11 +56,46 @@ pub fn peak_gain(taps: &[f64]) -> f64 {
 }
 
 /// A response's power at evenly spaced frequencies, with at least four of them for each tap in a whole turn.
-struct Power(Vec<(f64, f64)>);
+/// It keeps each bin's magnitude, in order of frequency.
+struct Power(Vec<f32>);
 
 impl Power {
     fn of(taps: &[f64]) -> Power {
-        Power(transform(taps.iter(), (2 * taps.len()).max(1 << 12).next_power_of_two()))
+        let size = (2 * taps.len()).max(1 << 12).next_power_of_two();
+        // Whole, the transform of the longest response would take more than a gigabyte.
+        Power::in_pieces(taps, size, (size >> 18).clamp(1, 16))
+    }
+
+    /// Each piece is a shorter transform that gives every `pieces`-th bin, from the taps folded to its length.
+    fn in_pieces(taps: &[f64], size: usize, pieces: usize) -> Power {
+        let length = size / pieces;
+        let roots = roots(length);
+        let mut magnitudes = vec![0.0; size];
+        let mut values = vec![(0.0, 0.0); length];
+        for piece in 0..pieces {
+            // The angle of the piece's first bin, and of the short transform's own.
+            let first = (FRAC_PI_2 + TAU * piece as f64) / size as f64;
+            let own_first = FRAC_PI_2 / length as f64;
+
+            values.fill((0.0, 0.0));
+            for (fold, taps) in taps.chunks(length).enumerate() {
+                let (sin, cos) = (first * (fold * length) as f64).sin_cos();
+                values.iter_mut().zip(taps).for_each(|(sum, tap)| *sum = (sum.0 + tap * cos, sum.1 + tap * sin));
+            }
+            let (step_sin, step_cos) = (first - own_first).sin_cos();
+            let (mut sin, mut cos) = (0.0, 1.0);
+            for value in &mut values {
+                *value = (value.0 * cos - value.1 * sin, value.0 * sin + value.1 * cos);
+                (sin, cos) = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
+            }
+
+            transform_in_place(&mut values, &roots);
+            for (place, (re, im)) in values.iter().enumerate() {
+                let bin = place.reverse_bits() >> (usize::BITS - length.ilog2());
+                magnitudes[bin * pieces + piece] = (re * re + im * im).sqrt() as f32;
+            }
+        }
+        Power(magnitudes)
     }
 
     /// How many lie below half the sample rate.
@@ -59,12 +103,11 @@ impl Power {
         self.0.len() as isize
     }
 
-    /// The even points are the bins, whose order has its bits reversed. The odd ones are their mirror images.
+    /// The even points are the bins, and the odd ones are their mirror images.
     fn at(&self, point: isize) -> f64 {
         let turn = 2 * self.points();
-        let even = if point % 2 == 0 { point } else { -1 - point }.rem_euclid(turn) as usize;
-        let (re, im) = self.0[(even / 2).reverse_bits() >> (usize::BITS - self.0.len().ilog2())];
-        re * re + im * im
+        let even = if point % 2 == 0 { point } else { -1 - point } as usize & (turn as usize - 1);
+        f64::from(self.0[even / 2]).powi(2)
     }
 }
 
@@ -81,4 +124,27 @@ fn interpolators() -> Vec<[f64; SPAN]> {
     };
     let offsets = (-8..=8).filter(|&sixteenths| sixteenths != 0).map(|sixteenths| f64::from(sixteenths) / 16.0);
     offsets.map(|offset| std::array::from_fn(|index| weight((index as isize - REACH) as f64 - offset))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_number_of_pieces_gives_the_power_by_definition() {
+        const SIZE: usize = 256;
+        let mut random = fastrand::Rng::with_seed(1);
+        let taps: Vec<_> = (0..100).map(|_| random.f64() - 0.5).collect();
+        for pieces in [1, 2, 16] {
+            let power = Power::in_pieces(&taps, SIZE, pieces);
+            for point in -3..power.points() + 3 {
+                let angle = PI * (point as f64 + 0.5) / SIZE as f64;
+                let part = |of: fn(f64) -> f64| -> f64 {
+                    (0..).zip(&taps).map(|(n, tap)| tap * of(angle * f64::from(n))).sum()
+                };
+                let exact = part(f64::cos).powi(2) + part(f64::sin).powi(2);
+                assert!((power.at(point) / exact - 1.0).abs() < 1e-6, "point {point} of {pieces} pieces");
+            }
+        }
+    }
 }
