@@ -119,6 +119,7 @@ fn a_broken_rule_of_the_prelude_is_named() {
         ("[i32; 32] }", "[i32; 32], level: f32 }", 18, "`f32` cannot be a kernel's state"),
         ("size: u32", "size: f32", 6, "`f32` cannot be a parameter"),
         ("#[kernel]", "#[kernel] #[derive(Clone)]", 15, "remove `Clone`"),
+        ("// body", "x = −x;", BODY_LINE, "U+2212"),
         ("// top", "#[effect] struct Other;", 2, "`Other` has no design"),
         ("use sdf_effects::prelude::*;", "", 17, "`use sdf_effects::prelude::*;`"),
     ] {

@@ -152,6 +152,16 @@ fn what_could_mean_two_things_is_not_guessed() {
 }
 
 #[test]
+fn a_list_that_is_spaced_as_if_it_had_decimal_commas_gets_a_warning() {
+    for (list, is_doubtful) in
+        [("[0,5, -0,2]", true), ("[1, 0,5]", true), ("[0,5,0,2]", false), ("[0, 5, 0, 2]", false)]
+    {
+        let ran = folder(&retyped("[0.5]", list)).run(&["check", "graph.ron"]).succeeded();
+        assert_eq!(ran.stderr.contains("starts a new number"), is_doubtful, "{list}");
+    }
+}
+
+#[test]
 fn a_deadlock_is_mended_by_the_line_that_it_shows() {
     for chain in ["a -> b -> a", "a -> b -[4]-> a"] {
         let graph =

@@ -15,12 +15,11 @@ pub use settings::platform_of;
 pub use unit::seconds;
 use value::ValueReader;
 pub use value::describe_kind;
-pub use wiring::warnings;
 
 use std::collections::BTreeMap;
 
 use crate::parse::{GraphFile, Literal, Name, Shape};
-use crate::support::{Result, Source, grouped};
+use crate::support::{Diagnostic, Result, Source, grouped};
 
 const MAX_NODES: usize = 2000;
 /// The board shows the active one on its LEDs, and keeps every one in memory.
@@ -47,6 +46,11 @@ pub fn check(file: &GraphFile, catalogue: Catalogue) -> Result<Graph> {
         graph.presets.push(Preset { name: name.text.clone(), changes: changes.collect::<Result<_>>()? });
     }
     Ok(graph)
+}
+
+/// What is accepted, but is probably not what was meant.
+pub fn warnings(graph: &Graph) -> impl Iterator<Item = Diagnostic> {
+    wiring::repeated_edges(graph).into_iter().chain(value::decimal_commas(graph))
 }
 
 /// Checks a new value for `target`, which is `node.param`. Both stand in `source`.

@@ -2,7 +2,7 @@
 
 use sdf_design::{Descriptor, Kind, Param, Range, Value, Values};
 
-use super::{Catalogue, unit};
+use super::{Catalogue, Graph, unit};
 use crate::parse::{Literal, Name, Shape};
 use crate::support::{Diagnostic, Result, Source, Span, grouped};
 
@@ -28,6 +28,28 @@ pub fn check_count(source: &Source, nodes: &[(Name, Literal)]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Warns of a list such as `[0,5, 0,25]`, which is four numbers but is spaced as two.
+pub fn decimal_commas(graph: &Graph) -> Option<Diagnostic> {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_decimal = |word: &str| {
+        let number = word.trim_start_matches('-').trim_end_matches(',');
+        number.split_once(',').is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction))
+    };
+    let is_spaced_so = |span: &&Span| {
+        let list = graph.source.text[(*span).clone()].strip_suffix(']').and_then(|text| text.split_once('['));
+        list.is_some_and(|(_, list)| {
+            let words = || list.split_whitespace();
+            let is_plain = |word: &str| is_digits(word.trim_matches(['-', ',']));
+            words().all(|word| is_decimal(word) || is_plain(word))
+                && words().any(is_decimal)
+                && words().nth(1).is_some()
+        })
+    };
+    let span = graph.nodes.iter().flat_map(|node| node.value_spans.values()).find(is_spaced_so)?;
+    let warning = graph.source.error(span, "every comma in this list starts a new number");
+    Some(warning.help("write decimals with a point, like `0.5`, or put a space after each comma"))
 }
 
 pub struct ValueReader<'a> {

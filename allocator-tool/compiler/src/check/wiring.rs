@@ -32,19 +32,18 @@ pub fn edges(graph: &Graph, file: &GraphFile) -> Result<Vec<Edge>> {
 }
 
 /// Chains that share a stretch give its edges twice, which is seldom what was meant.
-pub fn warnings(graph: &Graph) -> impl Iterator<Item = Diagnostic> {
+pub fn repeated_edges(graph: &Graph) -> Option<Diagnostic> {
     let mut seen = BTreeSet::new();
     let key = |edge: &Edge| ([edge.from, edge.to].map(|end| (end.vertex, end.port, end.channel)), edge.tokens);
     let mut repeats = graph.edges.iter().filter(|edge| !seen.insert(key(edge)));
-    let warning = repeats.next().map(|edge| {
+    repeats.next().map(|edge| {
         let warning = graph.source.error(&edge.span, "this edge is given twice, so its signal is added twice");
         let warning = warning.help("start the second chain where it leaves the first");
         match repeats.count() {
             0 => warning,
             more => warning.note(format!("{} repeated too", count(more as u64, "later edge"))),
         }
-    });
-    warning.into_iter()
+    })
 }
 
 /// Resolves one side of a stop. In mid-chain, a port's name need exist on one side only.

@@ -332,7 +332,7 @@ impl Finder<'_> {
         match (&self.last, next) {
             _ if character.is_control() => {
                 let cause = format!("there is a control character here, {character:?}");
-                self.replace(span, "", cause, "remove it, and save as plain text")
+                self.source.error(span, cause).help("save the file as plain text, with no colour codes")
             }
             (Some(last), Some(next)) if last.kind == Kind::Number && matches!(character, '\'' | '’') => {
                 self.split_number(last, &next, "a number cannot hold an apostrophe")

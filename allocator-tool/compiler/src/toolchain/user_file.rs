@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::parse::Name;
-use crate::support::{Result, Source, identifiers};
+use crate::support::{Diagnostic, Result, Source, identifiers};
 
 /// The module that holds users' files, and the name of the library that they make natively, so that a kernel's type
 /// has the same path in both.
@@ -58,11 +58,21 @@ pub fn user_modules(files: &[UserFile]) -> String {
     format!("mod {PARENT} {{\n{modules}}}\n")
 }
 
+fn not_rust(source: &Source, error: &syn::Error) -> Diagnostic {
+    let start = error.span().start();
+    let line = source.line(start.line);
+    let character =
+        source.text.lines().nth(start.line.saturating_sub(1)).and_then(|line| line.chars().nth(start.column));
+    let Some(stray) = character.filter(|c| c.is_control() || !c.is_ascii() && !c.is_alphanumeric()) else {
+        let refusal = source.error(&line, format!("this is not valid Rust: {error}"));
+        return refusal.help("check the brackets, quotes and semicolons here");
+    };
+    let cause = format!("this is not valid Rust: it has no character {stray:?} (U+{:04X})", u32::from(stray));
+    source.error(&line, cause).help("type it again in plain ASCII, as `-`, `*`, `'` or `\"`, or remove it")
+}
+
 fn effects_in(source: &Source) -> Result<Vec<Name>> {
-    let file = syn::parse_file(&source.text).map_err(|error| {
-        let line = source.line(error.span().start().line);
-        source.error(&line, format!("this is not valid Rust: {error}")).help("check the brackets and semicolons here")
-    })?;
+    let file = syn::parse_file(&source.text).map_err(|error| not_rust(source, &error))?;
     let is_effect =
         |attribute: &syn::Attribute| attribute.path().segments.last().is_some_and(|name| name.ident == "effect");
     let effects: Vec<_> = (file.items.iter())
