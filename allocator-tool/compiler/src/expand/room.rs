@@ -100,7 +100,8 @@ fn design_bytes(value: &Value, copies: usize) -> usize {
     match value {
         Value::Response(responses) => {
             let taps = responses.first().map_or(0, Vec::len);
-            taps * (8 * responses.len() + 16 + 8 * copies.max(responses.len()))
+            let spectrum = 2 * taps.next_power_of_two();
+            size_of::<f64>() * (taps * responses.len() + spectrum.max(taps * copies.max(responses.len())))
         }
         Value::List(items) => {
             let each = match items.first() {
