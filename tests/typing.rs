@@ -162,6 +162,15 @@ fn a_list_that_is_spaced_as_if_it_had_decimal_commas_gets_a_warning() {
 }
 
 #[test]
+fn a_long_list_is_read_as_a_short_one_is() {
+    let taps: Vec<_> = noise(2, 100, 0.1).iter().map(f64::to_string).collect();
+    let list = |last: &str| retyped("[0.5]", &format!("[{}, # note\n{last}]", taps.join(", ")));
+    // With its type named, the last number is not plain.
+    assert!(sound(&list("0.25,"), &[]) == sound(&list("0.25f64"), &[]));
+    folder(&list("17")).run(&["check", "graph.ron"]).refused(&["graph.ron:8:1", "17 is out of range"]);
+}
+
+#[test]
 fn a_deadlock_is_mended_by_the_line_that_it_shows() {
     for chain in ["a -> b -> a", "a -> b -[4]-> a"] {
         let graph =

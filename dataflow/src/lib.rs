@@ -37,4 +37,4 @@ pub const MAX_REPETITIONS: u64 = 100_000_000;
 /// The most channel accesses in one iteration of a set of interlocking loops, taken on its own.
 pub const MAX_LOOP_ACCESSES: u64 = 4_000_000;
 /// The most channel accesses in all such sets together.
-const MAX_ACCESSES: u64 = 8 * MAX_LOOP_ACCESSES;
+const MAX_ACCESSES: u64 = 4 * MAX_LOOP_ACCESSES;

@@ -11,7 +11,7 @@ const CHANNELS: usize = 64;
 const INITIAL_FRAMES: usize = 1 << 24;
 const TAPS: usize = 1 << 24;
 /// The largest file, less room for what stands round its bulk.
-const BYTES: usize = (16 << 20) - 4096;
+const BYTES: usize = (16 << 20) - 65_536;
 
 /// A graph without its platform.
 #[derive(Default)]
@@ -88,7 +88,11 @@ pub type Case<T> = (&'static str, fn(usize) -> T);
 pub const GRAPHS: &[Case<Graph>] = &[
     ("2,000 `Gain`s", |parts| Graph::chain("Gain", NODES / parts)),
     ("2,000 `Reverb`s", |parts| Graph { fields: "outputs: 2,".into(), ..Graph::chain("Reverb", NODES / parts) }),
-    ("2,000 `Stft`s", |parts| Graph::chain("Stft(op: Gate)", NODES / parts)),
+    // Side by side, since `run` plays on for as long as a chain of them delays the sound.
+    ("2,000 `Stft`s", |parts| {
+        let connections = (0..NODES / parts).map(|node| format!("in -> n{node} -> out")).collect();
+        Graph { connections, ..Graph::chain("Stft(op: Gate)", NODES / parts) }
+    }),
     ("20,000 edges", |parts| Graph::chain("Gain(db: -20)", NODES / parts).meshed(EDGES / parts, forward)),
     ("20,000 edges in loops", |parts| Graph::chain("Gain(db: -24)", NODES / parts).meshed(EDGES / parts, backward)),
     ("One edge 20,000 times", |parts| {
@@ -169,6 +173,6 @@ const ACTORS: usize = BYTES / 310;
 pub const SDF3_FILES: &[Case<String>] = &[
     ("SDF3: 16 MiB in one loop", |parts| sdf3(&[vec![[1, 1, 1]; ACTORS / parts]])),
     ("SDF3: 4 million accesses round a loop", |parts| sdf3(&[coprime_pair(4_000_000 / parts)])),
-    ("SDF3: 32 million in 16 MiB of loops", |parts| sdf3(&vec![coprime_pair(64_000_000 / ACTORS); ACTORS / 2 / parts])),
-    ("SDF3: 32 million in 8 loops", |parts| sdf3(&vec![coprime_pair(4_000_000 / parts); 8])),
+    ("SDF3: 16 million in 16 MiB of loops", |parts| sdf3(&vec![coprime_pair(32_000_000 / ACTORS); ACTORS / 2 / parts])),
+    ("SDF3: 16 million in 4 loops", |parts| sdf3(&vec![coprime_pair(4_000_000 / parts); 4])),
 ];

@@ -81,7 +81,7 @@ fn check_answers_for_every_case() {
 #[test]
 fn memory_that_cannot_be_had_is_refused_before_it_is_taken() {
     let folder = case("16,777,216 taps", 4, "host");
-    confined(&folder, 200_000, &["check", "graph.ron"]).refused(&["graph.ron:3:", "out of memory", " MB"]);
+    confined(&folder, 150_000, &["check", "graph.ron"]).refused(&["graph.ron:3:", "out of memory", " MB"]);
 }
 
 #[test]

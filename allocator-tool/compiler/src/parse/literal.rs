@@ -166,10 +166,7 @@ impl<'a> Reader<'a> {
         }
         let explain = |refusal| self.explain(refusal);
         let shape = match text.chars().next() {
-            Some('[') => {
-                let items = self.read(text, |ron| ron.deserialize_seq(Items)).map_err(explain)?;
-                Shape::List(self.children(items, depth)?)
-            }
+            Some('[') => Shape::List(self.list(text, depth)?),
             Some('{') => {
                 let entries = self.read(text, |ron| ron.deserialize_map(Entries::<&RawValue>::default()));
                 let entries = entries.map_err(explain)?.into_iter();
@@ -197,13 +194,19 @@ impl<'a> Reader<'a> {
         Ok(Literal { shape, span })
     }
 
-    fn number(&self, text: &'a str) -> Result<f64, Refusal> {
-        // Most numbers are plain, and a list may hold millions.
-        if let Ok(number) = text.parse::<f64>()
-            && number.is_finite()
-        {
-            return Ok(number);
+    fn list(&self, text: &'a str, depth: usize) -> Result<Vec<Literal>> {
+        let mut numbers = Vec::new();
+        let keep = |number, span| numbers.push(Literal { shape: Shape::Number(number), span });
+        if token::long_list(&self.source.text, self.span(text).start + 1, keep).is_some() {
+            numbers.shrink_to_fit();
+            return Ok(numbers);
         }
+        drop(numbers);
+        let items = self.read(text, |ron| ron.deserialize_seq(Items)).map_err(|refusal| self.explain(refusal))?;
+        self.children(items, depth)
+    }
+
+    fn number(&self, text: &'a str) -> Result<f64, Refusal> {
         // Only an integer can be hexadecimal, or have a suffix.
         let integer = |_| self.read(text, |ron| i64::deserialize(ron)).map(|whole| whole as f64);
         self.read(text, |ron| f64::deserialize(ron)).or_else(integer)

@@ -45,15 +45,23 @@ pub fn tokens(text: &str, start: usize) -> impl Iterator<Item = Token> {
 }
 
 /// The text from `start` on as plain RON, with every byte in its place. Units are blanked, and so is text in quotes
-/// whose backslashes are not escapes: the reader takes both from the original.
+/// whose backslashes are not escapes: the reader takes both from the original, as it does a [`long_list`].
 pub fn respell(text: &str, start: usize) -> String {
     let mut ron = String::with_capacity(text.len());
     let pad = |ron: &mut String, end: usize, filler: char| ron.extend(std::iter::repeat_n(filler, end - ron.len()));
+    let mut blank_until = 0;
     for Token { kind, span } in tokens(text, start) {
+        if span.start < blank_until {
+            continue;
+        }
         pad(&mut ron, span.start, ' ');
         let typed = &text[span.clone()];
         match kind {
             Kind::Colon => ron.push(':'),
+            Kind::Open('[') => {
+                ron.push('[');
+                blank_until = long_list(text, span.end, |_, _| {}).unwrap_or(0);
+            }
             Kind::Number => {
                 for character in typed[..digits_length(typed)].chars() {
                     if DASHES.contains(&character) { ron.push_str("-00") } else { ron.push(character) }
@@ -69,6 +77,21 @@ pub fn respell(text: &str, start: usize) -> String {
     }
     pad(&mut ron, text.len(), ' ');
     ron
+}
+
+/// Where the list whose items begin at `start` closes, if it is long and holds only plain numbers, which go to `each`.
+/// `ron` would read each of them again for every bracket round it, and a list may hold millions.
+pub fn long_list(text: &str, start: usize, mut each: impl FnMut(f64, Span)) -> Option<usize> {
+    const FEWEST: usize = 64;
+    for (place, Token { kind, span }) in tokens(text, start).enumerate() {
+        match (kind, place % 2) {
+            (Kind::Number, 0) => each(text[span.clone()].parse().ok()?, span),
+            (Kind::Comma, 1) => {}
+            (Kind::Close(']'), _) if place >= 2 * FEWEST => return Some(span.start),
+            _ => return None,
+        }
+    }
+    None
 }
 
 /// The unit that follows the number at the start of `text`, and where it ends.
