@@ -5,6 +5,7 @@ use sdf_soc::isa::{Condition, Op};
 use sdf_soc::map::{CODE_BASE, DATA_BASE, DATA_BYTES};
 use sdf_soc::timing::Class;
 
+use crate::contexts::{Contexts, NEVER, Turn};
 use crate::program::{COMMON, Kind, Program, Step, with_ops};
 use crate::sharing::{DATA_WORDS, EVERY_WORD, Watched};
 
@@ -39,7 +40,7 @@ impl Scratchpad {
 /// A core. Between calls it rests just before an instruction.
 #[derive(Clone)]
 pub(crate) struct Core {
-    /// As many as a `u8` can name, so that indexing needs no check.
+    /// Those of the current context. There are as many as a `u8` can name, so that indexing needs no check.
     pub registers: [u32; 256],
     pub data: Scratchpad,
     pub state: CoreState,
@@ -48,8 +49,7 @@ pub(crate) struct Core {
     /// The cycle at which the current trace started, and its address.
     trace_start: u64,
     trace_pc: u32,
-    /// The tag and start of the job that the last `wait` began, until its `mark`.
-    open_job: Option<(u32, u64)>,
+    pub contexts: Contexts,
     /// By tag.
     jobs: Vec<JobTimes>,
 }
@@ -60,6 +60,8 @@ enum Exit {
     Jump { pc: u32, cycles: u32 },
     /// Before a step that the core may not take alone.
     Held,
+    /// Before a step that could delay an earlier context.
+    NoRoom,
 }
 
 impl Core {
@@ -73,7 +75,7 @@ impl Core {
             step: program.entry(CODE_BASE),
             trace_start: 0,
             trace_pc: CODE_BASE,
-            open_job: None,
+            contexts: Contexts::new(),
             jobs: Vec::new(),
         }
     }
@@ -85,7 +87,16 @@ impl Core {
     pub fn run(&mut self, program: &mut Program, watched: &Watched, until: u64) -> (Step, u64) {
         while self.trace_start < until {
             let watched = if self.trace_start + program.longest_trace < until { watched } else { &EVERY_WORD };
-            match self.run_trace(&program.steps[self.step..], watched) {
+            let steps = &program.steps[self.step..];
+            let exit = match self.contexts.horizon() {
+                NEVER => self.run_trace::<false>(steps, watched, 0),
+                horizon => self.run_trace::<true>(steps, watched, horizon.saturating_sub(self.trace_start)),
+            };
+            match exit {
+                (taken, Exit::NoRoom) => {
+                    self.step += taken;
+                    self.give_way(program);
+                }
                 (_, Exit::Jump { pc, cycles }) => self.jump(program, pc, self.trace_start + u64::from(cycles)),
                 (taken, Exit::Held) => {
                     self.step += taken;
@@ -97,10 +108,14 @@ impl Core {
         (step, self.trace_start + u64::from(step.at))
     }
 
+    /// With `YIELDS`, an earlier context is due `horizon` cycles after the trace's start.
     #[inline(always)]
-    fn run_trace(&mut self, steps: &[Step], watched: &Watched) -> (usize, Exit) {
+    fn run_trace<const YIELDS: bool>(&mut self, steps: &[Step], watched: &Watched, horizon: u64) -> (usize, Exit) {
         let (x, data) = (&mut self.registers, &mut self.data);
         for (taken, step) in steps.iter().enumerate() {
+            if YIELDS && u64::from(step.at) + u64::from(step.room) > horizon {
+                return (taken, Exit::NoRoom);
+            }
             macro_rules! dispatch {
                 ($($place:literal)*) => {
                     $(if step.common & 1 << $place != 0 { execute(COMMON[$place], step, x, data, watched) } else)* {
@@ -117,7 +132,7 @@ impl Core {
 
     /// Goes on at `pc`, no earlier than `cycle`.
     #[inline]
-    pub fn jump(&mut self, program: &mut Program, pc: u32, cycle: u64) {
+    fn jump(&mut self, program: &mut Program, pc: u32, cycle: u64) {
         (self.step, self.trace_pc, self.trace_start) = (program.entry(pc), pc, cycle);
     }
 
@@ -128,20 +143,36 @@ impl Core {
 
     /// Stops at the step that [`Core::run`] gave.
     pub fn trap(&mut self, step: &Step, cycle: u64) {
-        self.state = CoreState::Trapped { cycle, pc: if self.step == 0 { self.trace_pc } else { step.pc() } };
+        self.state = CoreState::Trapped { cycle, pc: self.address_of(step) };
     }
 
-    pub fn start_job(&mut self, tag: u32, cycle: u64) {
-        self.open_job = Some((tag, cycle));
+    /// The address of the next step. One step stands for all those outside the code.
+    fn address_of(&self, step: &Step) -> u32 {
+        if self.step == 0 { self.trace_pc } else { step.pc() }
+    }
+
+    /// Carries out the `wait` that [`Core::run`] gave, which issues at `cycle` and starts job `tag` at `start`.
+    #[inline]
+    pub fn wait(&mut self, program: &mut Program, step: &Step, cycle: u64, tag: u32, start: u64) {
+        self.contexts.stopwatch().start(tag, start);
+        let turn = self.contexts.wait(&mut self.registers[..32], cycle, Turn { pc: step.pc() + 4, cycle: start });
+        self.jump(program, turn.pc, turn.cycle);
+    }
+
+    fn give_way(&mut self, program: &mut Program) {
+        let step = &program.steps[self.step];
+        let next = Turn { pc: self.address_of(step), cycle: self.trace_start + u64::from(step.at) };
+        let turn = self.contexts.give_way(&mut self.registers[..32], next);
+        self.jump(program, turn.pc, turn.cycle);
     }
 
     /// Ends job `tag` if it is the open one, and gives its start.
     pub fn end_job(&mut self, tag: u32, cycle: u64) -> Option<u64> {
-        let (_, start) = self.open_job.take_if(|(open, _)| *open == tag)?;
+        let (start, cycles) = self.contexts.stopwatch().stop(tag, cycle)?;
         if self.jobs.len() <= tag as usize {
             self.jobs.resize(tag as usize + 1, JobTimes::default());
         }
-        self.jobs[tag as usize].record(cycle - start);
+        self.jobs[tag as usize].record(cycles);
         Some(start)
     }
 
@@ -150,7 +181,7 @@ impl Core {
         outcome.state = self.state;
         outcome.jobs = (0..).zip(self.jobs.iter().copied()).filter(|(_, times)| times.runs > 0).collect();
         if keep_state {
-            outcome.registers = self.registers[..32].to_vec();
+            outcome.registers = self.contexts.first_registers(&self.registers[..32]).to_vec();
             outcome.data = self.data.0.to_vec();
         }
         outcome

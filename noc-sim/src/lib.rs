@@ -9,6 +9,7 @@
 //! (`run`). The result is always that of the strict order.
 
 mod audio;
+mod contexts;
 mod core;
 mod interface;
 mod links;

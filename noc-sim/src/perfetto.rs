@@ -6,6 +6,7 @@ use std::io::{self, Write};
 
 use sdf_soc::bench::Event;
 use sdf_soc::map::Clock;
+use sdf_soc::noc::DMA_CHANNELS;
 use serde_json::{Value, json};
 
 /// What to call things in a trace. Whatever has no name goes by its number.
@@ -14,11 +15,13 @@ use serde_json::{Value, json};
 pub struct TraceNames {
     /// By core and tag.
     pub jobs: BTreeMap<(usize, u32), String>,
+    /// By core and tag, the context of each job that is not in context 0.
+    pub contexts: BTreeMap<(usize, u32), usize>,
     /// By sending core and DMA channel.
     pub transfers: BTreeMap<(usize, usize), String>,
 }
 
-/// Writes each event as it comes. A core is a process, with one track for its jobs and one for each DMA channel.
+/// Writes each event as it comes. A core is a process, with a track for the jobs of each context and one for each DMA channel.
 #[derive(Debug)]
 pub struct TraceWriter<W: Write> {
     out: W,
@@ -31,6 +34,12 @@ pub struct TraceWriter<W: Write> {
     status: io::Result<()>,
 }
 
+#[derive(Clone, Copy)]
+enum Track {
+    Context(usize),
+    Channel(usize),
+}
+
 impl<W: Write> TraceWriter<W> {
     /// Starts a trace. Give it a buffered writer.
     pub fn new(mut out: W, clock: Clock, names: TraceNames) -> TraceWriter<W> {
@@ -40,18 +49,19 @@ impl<W: Write> TraceWriter<W> {
 
     /// Adds an event. A failure to write is kept for [`TraceWriter::finish`].
     pub fn event(&mut self, event: Event) {
-        let (core, channel, name, start, end) = match event {
+        let (core, track, name, start, end) = match event {
             Event::Job { core, tag, start, end } => {
                 let name = self.names.jobs.get(&(core, tag)).cloned();
-                (core, None, name.unwrap_or_else(|| format!("job {tag}")), start, end)
+                let context = self.names.contexts.get(&(core, tag)).copied().unwrap_or(0);
+                (core, Track::Context(context), name.unwrap_or_else(|| format!("job {tag}")), start, end)
             }
             Event::Transfer { core, channel, start, end } => {
                 let name = self.names.transfers.get(&(core, channel)).cloned();
-                (core, Some(channel), name.unwrap_or_else(|| format!("channel {channel}")), start, end)
+                (core, Track::Channel(channel), name.unwrap_or_else(|| format!("channel {channel}")), start, end)
             }
             _ => return,
         };
-        let (pid, tid) = self.track(core, channel);
+        let (pid, tid) = self.track(core, track);
         // Both ends are rounded alike, so that slices which touch never overlap.
         let [from, to] = [start, end].map(|cycle| u128::from(cycle) * 1_000_000_000 / u128::from(self.clock.core_hz));
         let (ts, dur, cycles) = (from as f64 / 1e3, (to - from) as f64 / 1e3, end - start);
@@ -77,11 +87,19 @@ impl<W: Write> TraceWriter<W> {
 
     /// The process and thread numbers of a track, which is named when first used. Perfetto reserves number 0, and
     /// wants thread numbers to differ between processes.
-    fn track(&mut self, core: usize, channel: Option<usize>) -> (usize, usize) {
+    fn track(&mut self, core: usize, track: Track) -> (usize, usize) {
         let pid = 1000 * (core + 1);
-        let tid = pid + channel.map_or(0, |channel| channel + 1);
+        let tid = match track {
+            Track::Context(0) => pid,
+            Track::Channel(channel) => pid + 1 + channel,
+            Track::Context(context) => pid + DMA_CHANNELS + context,
+        };
         if self.tracks.insert((pid, tid)) {
-            let track = channel.map_or("jobs".into(), |channel| format!("DMA channel {channel}"));
+            let track = match track {
+                Track::Context(0) => "jobs".into(),
+                Track::Channel(channel) => format!("DMA channel {channel}"),
+                Track::Context(context) => format!("long jobs, context {context}"),
+            };
             for (kind, name) in [("process_name", format!("core {core}")), ("thread_name", track)] {
                 self.write(json!({"ph": "M", "name": kind, "pid": pid, "tid": tid, "args": {"name": name}}));
             }

@@ -86,6 +86,8 @@ pub(crate) struct Step {
     pub imm: u32,
     /// Cycles from the start of the trace to its issue.
     pub at: u16,
+    /// What it needs before an earlier context is due.
+    pub room: u8,
     /// Its word in the instruction scratchpad.
     word: u16,
 }
@@ -93,7 +95,8 @@ pub(crate) struct Step {
 impl Step {
     fn external(at: u32, word: usize) -> Step {
         let at = u16::try_from(at).expect("a trace is cut long before its time overflows");
-        Step { kind: Kind::External, common: 0, rd: 0, rs1: 0, rs2: 0, imm: 0, at, word: word as u16 }
+        let room = Class::Alu.room() as u8;
+        Step { kind: Kind::External, common: 0, rd: 0, rs1: 0, rs2: 0, imm: 0, at, room, word: word as u16 }
     }
 
     /// The instruction's address.
@@ -204,7 +207,8 @@ fn predecode(instruction: Instruction, blank: Step) -> Step {
     let [rs1, rs2] = instruction.sources();
     let rd = if instruction.destination() == 0 { DISCARD } else { instruction.destination() };
     let common = COMMON.iter().position(|&common| common == kind).map_or(0, |place| 1 << place);
-    Step { kind, common, rd, rs1, rs2, imm, ..blank }
+    let room = instruction.class(false).room() as u8;
+    Step { kind, common, rd, rs1, rs2, imm, room, ..blank }
 }
 
 fn branch_kind(condition: Condition) -> Kind {

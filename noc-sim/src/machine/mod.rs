@@ -9,15 +9,13 @@ use sdf_soc::timing::Class;
 
 use self::network::Node;
 use crate::audio::{Audio, Source};
+use crate::contexts::NEVER;
 use crate::core::{Core, Scratchpad};
 use crate::links::{Links, Passage};
 use crate::panel::{Panel, Script};
 use crate::program::{Program, Step};
 use crate::sharing::{EVERY_WORD, Sharing};
 use crate::sram::Srams;
-
-/// When a stopped core is due.
-const NEVER: u64 = u64::MAX;
 
 /// What has happened in this stretch, held back until the stretch is final.
 #[derive(Clone, Default)]
@@ -218,9 +216,7 @@ impl<'a> Machine<'a> {
             self.miss(tile, cycle, MissKind::LateWait { tag });
         }
         let start = cycle + distance.max(shortest) as u64;
-        let core = &mut self.state.cores[tile];
-        core.start_job(tag, start);
-        core.jump(&mut self.programs[tile], step.pc() + 4, start);
+        self.state.cores[tile].wait(&mut self.programs[tile], step, cycle, tag, start);
     }
 
     fn read_register(&mut self, tile: usize, number: u32, index: u32, cycle: u64) -> u32 {
@@ -228,6 +224,7 @@ impl<'a> Machine<'a> {
         let script_time = || cycle.checked_sub(audio.start_of(audio.adc_first?));
         match (number, tile) {
             (register::CYCLE, _) => self.counter(cycle),
+            (register::RESET_CYCLE, _) => self.counter(0),
             (register::ADC, 0) => audio.read(index, cycle, &mut self.source),
             (register::UART_DATA, 0) => panel.receive(&self.script, script_time()),
             (register::UART_READY, 0) => panel.can_transmit(cycle).into(),
@@ -240,8 +237,14 @@ impl<'a> Machine<'a> {
         if matches!(number, register::NOC_SLOT | register::NOC_PERIOD) {
             self.launch(tile, cycle);
         }
-        let State { audio, panel, nodes, log, .. } = &mut self.state;
+        let now = self.counter(cycle);
+        let State { cores, audio, panel, nodes, log, .. } = &mut self.state;
         match (number, tile) {
+            (register::CONTEXT, _) => cores[tile].contexts.start(index, value),
+            (register::DEADLINE, _) if (index.wrapping_sub(now) as i32) < 0 => {
+                let tag = cores[tile].contexts.stopwatch().tag;
+                log.misses.push(Miss { cycle, core: tile, kind: MissKind::LateJob { tag } });
+            }
             (register::NOC_SLOT, _) => nodes[tile].interface.set_slot(index, value, cycle),
             (register::NOC_LENGTH, _) => nodes[tile].interface.set_length(index, value),
             (register::NOC_PERIOD, _) => nodes[tile].interface.set_period(value, cycle),

@@ -40,6 +40,38 @@ impl Generator {
         lines.join("\n")
     }
 
+    /// A program whose four contexts all run such pieces on the same words, as jobs between waits of all lengths.
+    pub fn contexts(seed: u64, tile: u32) -> String {
+        let mut generator =
+            Generator { rng: Rng::with_seed(seed), tile: Some(tile), registers: [0; 4], labels: 0, logged: 0 };
+        let mut lines = vec!["context 3, context3; context 1, context1; context 2, context2".to_owned()];
+        for context in 0..4 {
+            lines.push(format!("context{context}: li x31, LOWER"));
+            lines.extend((1..8).map(|register| format!("li x{register}, {}", generator.value())));
+            lines.push(format!("li x28, 12; again{context}:"));
+            for _ in 0..6 {
+                generator.registers = [(); 4].map(|()| generator.rng.u32(0..8));
+                let longest = generator.rng.choice([16, 64, 256, 512]).unwrap();
+                let (pause, allowed) = (generator.rng.u32(..longest), generator.rng.u32(..400));
+                let tag = 2 + context;
+                lines.push(format!("io.read x27, CYCLE; addi x27, x27, {pause}; wait x27, {tag}"));
+                let pieces = generator.rng.usize(..8);
+                lines.push(generator.pieces(pieces));
+                lines.push(format!("mark {tag}; addi x27, x27, {allowed}; io.write DEADLINE, zero, x27"));
+                lines.push(generator.log());
+            }
+            // Context 0 ends the run, and the others go round until then.
+            let end = if context == 0 {
+                "addi x28, x28, -1; bnez x28, again0; halt".into()
+            } else {
+                format!("j again{context}")
+            };
+            lines.push(end);
+        }
+        lines.push(format!(".data\n.word 0\n.bss\n.space {}", DATA_BYTES - 4));
+        lines.join("\n")
+    }
+
     fn value(&mut self) -> u32 {
         if self.rng.u32(..3) == 0 { self.rng.choice(EDGES).unwrap() } else { self.rng.u32(..) }
     }

@@ -3,6 +3,7 @@
 mod assembler;
 mod audio;
 mod benches;
+mod contexts;
 mod cores;
 mod generator;
 mod images;

@@ -36,6 +36,13 @@
     wait t6, \tag
 .endm
 
+# Starts another context at a label. Uses t5 and t6.
+.macro context number, label
+    la t5, \label
+    li t6, \number
+    io.write CONTEXT, t5, t6
+.endm
+
 .ifdef QEMU
     # QEMU 7.2 lacks Zicond. A jump to the manual's definition, kept out of line, leaves every address as it was.
     .macro czero branch, rd, rs1, rs2

@@ -5,9 +5,12 @@
 
 mod outcome;
 mod setup;
+mod stopwatch;
 
 pub use outcome::{CoreOutcome, CoreState, End, JobTimes, Miss, MissKind, Outcome};
 pub use setup::{Setup, Timed};
+#[doc(hidden)]
+pub use stopwatch::Stopwatch;
 
 /// The left and right samples of one frame: 24 bits each, sign-extended.
 pub type Frame = [i32; 2];
@@ -51,7 +54,8 @@ pub enum Event {
         core: usize,
         /// The tag of both instructions.
         tag: u32,
-        /// The cycle at which the `wait` ends: the earliest issue of the instruction after it.
+        /// The cycle at which the `wait` ends: the earliest issue of the instruction after it, if no earlier
+        /// context is running then.
         start: u64,
         /// The cycle at which the `mark` issues.
         end: u64,

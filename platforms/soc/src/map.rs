@@ -16,6 +16,10 @@ pub const DATA_BYTES: u32 = 64 * 1024;
 /// port of the lower bank and reads through the other port of the upper one, so the three never meet.
 pub const BANK_BYTES: u32 = DATA_BYTES / 2;
 
+/// Sets of registers in a core, each with its own program counter. Context 0 starts at reset. The core runs the lowest
+/// one that is not in a `wait`, and no context can delay one with a lower number by a cycle.
+pub const CONTEXTS: usize = 4;
+
 /// Words in one SRAM. SRAM addresses count words and wrap.
 pub const SRAM_WORDS: u32 = 512 * 1024;
 /// Tiles `4k` to `4k + 3` share SRAM `k`.
@@ -75,7 +79,8 @@ pub mod custom {
     /// `rd = register[imm]`, where `rs1` is the index for registers that take one.
     pub const IO_READ: u32 = 1;
     /// Stalls so that the next instruction issues at cycle `rs1`. If that is too soon (by the signed 32-bit
-    /// difference), counts a deadline miss and goes on. `imm` tags the job that starts here, for traces and analysis.
+    /// difference), counts a deadline miss and goes on. Meanwhile the core runs its later contexts. A context other
+    /// than 0 goes on at that cycle, or as soon after it as the earlier ones all wait. `imm` tags the job that starts here, for traces and analysis.
     pub const WAIT: u32 = 2;
     /// Does nothing but mark the end of job `imm` in a trace.
     pub const MARK: u32 = 3;
@@ -106,6 +111,12 @@ pub mod register {
     /// Write: starts the slot counter with this period. Slot 0 falls [`crate::timing::NOC_START`] cycles later, so
     /// tiles that write in the same cycle stay in step.
     pub const NOC_PERIOD: u32 = 3;
+    /// Read: what [`CYCLE`] was when the first instruction issued.
+    pub const RESET_CYCLE: u32 = 4;
+    /// Write, from context 0 only: starts context `rs1`, which is 1 to 3, at this address.
+    pub const CONTEXT: u32 = 5;
+    /// Write: counts a deadline miss if this instruction issues after cycle `rs1`, by the signed 32-bit difference.
+    pub const DEADLINE: u32 = 6;
 
     /// Read: the 24-bit input sample `rs1 = 2 * frame + channel`, sign-extended.
     pub const ADC: u32 = 8;

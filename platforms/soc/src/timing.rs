@@ -2,7 +2,8 @@
 //!
 //! An instruction issues once the one before it has had its `issue` cycles, and every register that it reads is ready.
 //! The register that it writes is ready `latency` cycles after it issued; a later write to the same register replaces
-//! that time. `x0` is always ready. Nothing else ever stalls a core but `wait`.
+//! that time. `x0` is always ready. Nothing else ever stalls context 0 but `wait`. A later context also gives way to the
+//! earlier ones: see [`SWITCH`] and [`Class::room`].
 
 /// Instructions that cost the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +68,24 @@ impl Class {
         };
         Cost { issue, latency }
     }
+
+    /// An instruction issues only if every earlier context waits for a cycle at least this far ahead. Otherwise its own
+    /// context stops before it, until those have run and wait again. No instruction is ever cut short.
+    #[inline]
+    pub const fn room(self) -> u32 {
+        let longest_alike = match self {
+            Class::Divide => Class::Divide,
+            Class::SramLoad | Class::SramStore => Class::SramLoad,
+            _ => Class::BranchTaken,
+        };
+        longest_alike.cost().issue + REFILL
+    }
 }
+
+/// From the fetch of a context's next instruction to its issue.
+const REFILL: u32 = 3;
+/// From the issue of a `wait` to the first issue in a later context. A `wait` for a nearer cycle keeps the core.
+pub const SWITCH: u32 = 6;
 
 /// From the issue of the write to `NOC_PERIOD` to the first slot 0.
 pub const NOC_START: u32 = 4;

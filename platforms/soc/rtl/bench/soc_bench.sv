@@ -1,7 +1,8 @@
 // The SoC with its SRAMs, run by bench.rs through standard input and output.
 //
 // A command is a letter and a number. A report is a word and three numbers: the cycle at which the instruction behind
-// it issued, a tile, and a value. Cycle 0 is the issue of the first instruction.
+// it issued, a tile, and a value. A value that concerns a context has its number above the 12 bits of a tag.
+// Cycle 0 is the issue of the first instruction.
 module soc_bench #(
     parameter int WIDTH = 2,
     parameter int HEIGHT = 2,
@@ -59,18 +60,26 @@ module soc_bench #(
     `define TILE soc.grid.tiles[t].tile
     `define WORD(bank) {`TILE.data_scratchpad.lanes[3].bank.bytes[i], `TILE.data_scratchpad.lanes[2].bank.bytes[i], \
                         `TILE.data_scratchpad.lanes[1].bank.bytes[i], `TILE.data_scratchpad.lanes[0].bank.bytes[i]}
-    logic [11:0] wait_tag;
+    `define CONTEXTS `TILE.core.contexts
+    logic [11:0] wait_tags[0:core_pkg::CONTEXTS-1];
     logic marks;
+    wire signed [63:0] ahead = 64'($signed(`TILE.core.timer.remaining_q));
+    wire [1:0] owner = `CONTEXTS.owner_q;
+    wire [13:0] job = {owner, wait_tags[owner]};
     wire [11:0] tag = `TILE.core.x_offset_q[11:0];
     assign {halting[t], trapping[t]} = {`TILE.core.x_does.halt, `TILE.core.trap};
 
     always @(posedge clk_i) begin
       pcs[t] <= `TILE.core.d_pc;
       marks <= `TILE.core.decoder.mark;
-      if (`TILE.core.x_does.wait_until) wait_tag <= tag;
-      if (`TILE.core.wait_done) $display("start %0d %0d %0d", cycle + 2, t, wait_tag);
-      if (`TILE.core.x_valid_q && marks) $display("mark %0d %0d %0d", cycle, t, tag);
-      if (`TILE.late) $display("late %0d %0d %0d", cycle - 1, t, wait_tag);
+      if (`TILE.core.x_does.wait_until) wait_tags[owner] <= tag;
+      if (`TILE.core.timer.first_q) $display("start %0d %0d %0d", cycle - 1 + (ahead < 3 ? 3 : ahead), t, job);
+      if (`CONTEXTS.switch_o) $display("resume %0d %0d %0d", cycle + 3, t, job);
+      if (!`CONTEXTS.parked_q && !`CONTEXTS.switch_o && (`CONTEXTS.turned_away || `CONTEXTS.switches))
+        $display("pause %0d %0d %0d", cycle + 1, t, job);
+      if (`TILE.core.x_valid_q && marks) $display("mark %0d %0d %0d", cycle, t, {owner, tag});
+      if (`TILE.late && `TILE.core.timer.deadline_q) $display("overdue %0d %0d %0d", cycle - 1, t, job);
+      else if (`TILE.late) $display("late %0d %0d %0d", cycle - 1, t, job);
       if (`TILE.network_interface.finished2)
         $display("sent %0d %0d %0d", cycle - 2, t, `TILE.network_interface.channel2_q);
       if (`TILE.busy_send) $display("busy %0d %0d %0d", cycle - 2, t, `TILE.network_interface.started_q);

@@ -5,11 +5,12 @@
 //   X  compute and branch: this is "issue"
 //
 // Only F and D ever stall. A slow instruction passes through X like any other, starts its unit, and holds D back. If it
-// has a result, it passes through X a second time at the end, as if it were a load.
+// has a result, it passes through X a second time at the end, as if it were a load. A long `wait` lends the pipeline to
+// another context: see contexts.sv.
 module core (
     input  logic        clk_i,
     input  logic        rst_i,
-    input  logic [4:0]  sweep_i,          // visits every value during reset, to clear the registers
+    input  logic [6:0]  sweep_i,          // visits every value during reset, to clear the registers
     input  logic [31:0] counter_start_i,
     output logic [12:0] code_address_o,
     input  logic [31:0] code_i,
@@ -36,7 +37,9 @@ module core (
   localparam logic [4:0] DIVIDE_HOLD = 5'd31, SRAM_LOAD_HOLD = 5'd17, SRAM_STORE_HOLD = 5'd14;
 
   logic stall, taken, trap, stopped_q, hold_q;
-  logic [31:0] target, x_result, w_result, m_value_q;
+  logic switch_context, d_barred;
+  logic [1:0] read_context, write_context, swept_context_q;
+  logic [31:0] switch_pc, target, x_result, w_result, m_value_q;
   logic [4:0] x_rd_q, m_rd_q, w_rd_q;
   logic x_writes_q, m_writes_q, w_writes_q;
   logic x_tardy_q, m_tardy_q;  // the result is not known before stage W
@@ -50,8 +53,8 @@ module core (
 
   fetch fetch (
       .clk_i, .rst_i, .stall_i(stall), .taken_i(taken), .target_i(target), .jump_i(d_valid && d_jump),
-      .jump_target_i(d_jump_target), .code_address_o, .code_i, .f_pc_o(f_pc), .d_valid_o(d_valid),
-      .d_outside_o(d_outside), .d_pc_o(d_pc), .d_word_o(d_word));
+      .jump_target_i(d_jump_target), .switch_i(switch_context), .switch_pc_i(switch_pc), .code_address_o, .code_i,
+      .f_pc_o(f_pc), .d_valid_o(d_valid), .d_outside_o(d_outside), .d_pc_o(d_pc), .d_word_o(d_word));
 
   decoder decoder (
       .word_i(d_word), .pc_i(d_pc), .next_pc_i(f_pc), .legal_o(d_legal), .reads_rs1_o(d_reads_rs1),
@@ -60,13 +63,14 @@ module core (
 
   wire [4:0] d_rs1 = d_word[19:15];
   wire [4:0] d_rs2 = d_word[24:20];
+  wire [6:0] w_register = {write_context | swept_context_q, w_rd_q};
 
   register_file file1 (
-      .clk_i, .write_i(w_writes_q), .write_address_i(w_rd_q), .write_data_i(w_result),
-      .read_address_i(stall ? d_rs1 : code_i[19:15]), .read_data_o(d_file1));
+      .clk_i, .write_i(w_writes_q), .write_address_i(w_register), .write_data_i(w_result),
+      .read_address_i({read_context, stall ? d_rs1 : code_i[19:15]}), .read_data_o(d_file1));
   register_file file2 (
-      .clk_i, .write_i(w_writes_q), .write_address_i(w_rd_q), .write_data_i(w_result),
-      .read_address_i(stall ? d_rs2 : code_i[24:20]), .read_data_o(d_file2));
+      .clk_i, .write_i(w_writes_q), .write_address_i(w_register), .write_data_i(w_result),
+      .read_address_i({read_context, stall ? d_rs2 : code_i[24:20]}), .read_data_o(d_file2));
 
   // Which of X, M and W will write each source. The youngest counts.
   wire [2:0] writers1 = {x_writes_q && x_rd_q == d_rs1, m_writes_q && m_rd_q == d_rs1, w_writes_q && w_rd_q == d_rs1};
@@ -80,14 +84,14 @@ module core (
   wire [31:0] d_b = writers2[2] ? x_result : writers2[1] ? m_value_q : writers2[0] ? w_result
       : d_reads_rs2 ? d_file2 : d_constant;
 
-  wire d_next = d_valid && !hold_q && !taken && !stopped_q && !rst_i;
+  wire d_next = d_valid && !hold_q && !taken && !stopped_q && !d_barred && !rst_i;
   wire d_sound = d_legal && !d_outside;
   wire d_issues = d_next && d_sound && !stall;
   wire d_slow = d_kind.divide || d_kind.sram_load || d_kind.sram_store || d_kind.wait_until;
 
   // Stage X.
 
-  logic x_valid_q, x_illegal_q, wait_done, hold_writes_q;
+  logic x_valid_q, x_illegal_q, wait_done, wait_sleeps, hold_writes_q;
   logic [2:0] x_funct_q;
   logic [4:0] hold_left_q;
   logic [31:0] x_a_q, x_b_q, x_offset_q;
@@ -117,7 +121,7 @@ module core (
 
   logic x_less, x_bad_access;
   logic [5:0] m_count;
-  logic [31:0] m_quotient, m_cycle, w_product, w_loaded;
+  logic [31:0] x_distance, m_quotient, m_cycle, w_product, w_loaded;
 
   alu alu (.control_i(x_alu_q), .a_i(x_a_q), .b_i(x_b_q), .result_o(x_result), .less_o(x_less));
   multiplier multiplier (
@@ -126,8 +130,16 @@ module core (
       .clk_i, .start_i(x_does.divide), .funct_i(x_funct_q[1:0]), .a_i(x_a_q), .b_i(x_b_q), .result_o(m_quotient));
   bit_counter bit_counter (.clk_i, .start_i(x_does.count), .funct_i(x_offset_q[1:0]), .a_i(x_a_q), .result_o(m_count));
   timer timer (
-      .clk_i, .rst_i, .counter_start_i, .wait_i(x_does.wait_until), .target_i(x_a_q), .previous_cycle_o(m_cycle),
-      .done_o(wait_done), .late_o);
+      .clk_i, .rst_i, .counter_start_i, .wait_i(x_does.wait_until),
+      .deadline_i(x_does.io_write && x_offset_q[3:0] == core_pkg::DEADLINE), .target_i(x_a_q),
+      .previous_cycle_o(m_cycle), .distance_o(x_distance), .sleeps_o(wait_sleeps), .done_o(wait_done), .late_o);
+  contexts contexts (
+      .clk_i, .rst_i, .d_valid_i(d_valid), .d_pc_i(d_pc),
+      .d_is_sram_i(!d_outside && (d_kind.sram_load || d_kind.sram_store)), .d_is_divide_i(!d_outside && d_kind.divide),
+      .d_is_next_i(d_valid && !stall && !taken), .d_barred_o(d_barred), .wait_i(x_does.wait_until),
+      .distance_i(x_distance), .start_i(x_does.io_write && x_offset_q[3:0] == core_pkg::CONTEXT),
+      .start_number_i(x_a_q[1:0]), .start_pc_i(x_b_q), .sleeps_i(wait_sleeps), .switch_o(switch_context),
+      .switch_pc_o(switch_pc), .read_context_o(read_context), .write_context_o(write_context));
   load_store load_store (
       .clk_i, .load_i(x_does.load), .store_i(x_does.store), .funct_i(x_funct_q), .base_i(x_a_q),
       .offset_i(x_offset_q[15:0]), .value_i(x_b_q), .trap_o(x_bad_access), .address_o(data_address_o),
@@ -144,7 +156,7 @@ module core (
 
   // Stages M and W. Every source of a result gives zero unless it is the one, so they only need to be ORed.
 
-  logic m_divide_q, m_count_q, m_cycle_q, m_io_q, m_sram_q, w_sram_q;
+  logic m_divide_q, m_count_q, m_cycle_q, m_reset_cycle_q, m_io_q, m_sram_q, w_sram_q;
   logic [31:0] w_value_q;
 
   always_ff @(posedge clk_i) begin
@@ -154,14 +166,16 @@ module core (
     m_writes_q <= x_writes_q && !x_bad_access && !stopped_q;
     {m_rd_q, m_tardy_q, m_value_q} <= {x_rd_q, x_tardy_q, x_result};
     {m_divide_q, m_count_q, m_sram_q} <= {x_kind_q.divide, x_kind_q.count, x_kind_q.sram_load};
-    m_cycle_q <= x_kind_q.io_read && x_offset_q[3:0] == 4'd0;
+    m_cycle_q <= x_kind_q.io_read && x_offset_q[3:0] == core_pkg::CYCLE;
+    m_reset_cycle_q <= x_kind_q.io_read && x_offset_q[3:0] == core_pkg::RESET_CYCLE;
     m_io_q <= x_kind_q.io_read;
 
     w_writes_q <= rst_i || m_writes_q;
-    w_rd_q <= rst_i ? sweep_i : m_rd_q;
+    w_rd_q <= rst_i ? sweep_i[4:0] : m_rd_q;
+    swept_context_q <= rst_i ? sweep_i[6:5] : 2'd0;
     w_sram_q <= !rst_i && m_sram_q;
     w_value_q <= rst_i ? 32'd0 : m_value_q | {32{m_divide_q}} & m_quotient | {26'd0, {6{m_count_q}} & m_count}
-        | {32{m_cycle_q}} & m_cycle | {32{m_io_q}} & io_data_i;
+        | {32{m_cycle_q}} & m_cycle | {32{m_reset_cycle_q}} & counter_start_i | {32{m_io_q}} & io_data_i;
   end
 
   assign w_result = w_value_q | w_loaded | w_product | {32{w_sram_q}} & sram_data_i;

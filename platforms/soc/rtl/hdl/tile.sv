@@ -48,7 +48,7 @@ module tile #(
   logic [soc_pkg::FLIT_BITS-1:0] flit;
 
   core core (
-      .clk_i, .rst_i(rst_q), .sweep_i(sweep_q[4:0]), .counter_start_i, .code_address_o(code_address), .code_i(code),
+      .clk_i, .rst_i(rst_q), .sweep_i(sweep_q[6:0]), .counter_start_i, .code_address_o(code_address), .code_i(code),
       .data_address_o(data_address), .data_write_o(data_write), .data_o(stored), .data_i(loaded),
       .sram_load_o(sram_load), .sram_store_o(sram_store), .io_read_o(io_read), .io_write_o(io_write), .send_o(send),
       .rs1_o(rs1), .rs2_o(rs2), .number_o(number), .sram_address_o(sram_address), .io_data_i(read_data_i),

@@ -1,16 +1,21 @@
 //! Turns what the probes in `soc_bench.sv` report into events and an outcome.
 
-use sdf_soc::bench::{BenchError, CoreOutcome, CoreState, End, Event, Miss, MissKind, Outcome, Setup, World};
-use sdf_soc::map::{DATA_BYTES, SRAM_WORDS, TILES_PER_SRAM};
+use sdf_soc::bench::{
+    BenchError, CoreOutcome, CoreState, End, Event, Miss, MissKind, Outcome, Setup, Stopwatch, World,
+};
+use sdf_soc::map::{CONTEXTS, DATA_BYTES, SRAM_WORDS, TILES_PER_SRAM};
 use sdf_soc::noc::DMA_CHANNELS;
+
+/// In a report about a job, its context is above these bits.
+const TAG_BITS: usize = 12;
 
 pub(crate) struct Ledger {
     pub outcome: Outcome,
     events: bool,
     /// What issued from this cycle on is not part of the run.
     end: u64,
-    /// For each core, the tag and start of the job that it is in.
-    jobs: Vec<Option<(u32, u64)>>,
+    /// For each core and context.
+    jobs: Vec<[Stopwatch; CONTEXTS]>,
     /// For each core and channel, when its transfer began.
     sends: Vec<[u64; DMA_CHANNELS]>,
 }
@@ -24,7 +29,8 @@ impl Ledger {
             outcome.srams = vec![vec![0; SRAM_WORDS as usize]; tiles.div_ceil(TILES_PER_SRAM)];
         }
         outcome.cores = vec![core; tiles];
-        let (jobs, sends) = (vec![None; tiles], vec![[0; DMA_CHANNELS]; tiles]);
+        let jobs = vec![Default::default(); tiles];
+        let sends = vec![[0; DMA_CHANNELS]; tiles];
         Ledger { outcome, events: setup.events, end: u64::MAX, jobs, sends }
     }
 
@@ -44,26 +50,31 @@ impl Ledger {
         world: &mut dyn World,
     ) -> Result<(), BenchError> {
         let (core, value, outcome) = (core as usize, value as u32, &mut self.outcome);
-        let (tag, channel) = (value, value as usize);
+        let channel = value as usize;
+        let (context, tag) = (value as usize >> TAG_BITS, value % (1 << TAG_BITS));
         let mut tell = |event| self.events.then(|| world.event(event));
         match word {
             // These three have an index in place of a cycle.
             "register" => outcome.cores[core].registers[cycle as usize] = value,
             "data" => outcome.cores[core].data[cycle as usize] = value,
             "sram" => outcome.srams[core][cycle as usize] = value,
+            // These may name a cycle after the end, and must still keep their order.
+            "start" => self.jobs[core][context].start(tag, cycle),
+            "pause" => self.jobs[core][context].pause(cycle),
+            "resume" => self.jobs[core][context].resume(cycle),
             _ if cycle >= self.end => {}
             "halt" => outcome.cores[core].state = CoreState::Halted { cycle },
             "trap" => outcome.cores[core].state = CoreState::Trapped { cycle, pc: value },
-            "start" => self.jobs[core] = Some((tag, cycle)),
             "mark" => {
-                if let Some((_, start)) = self.jobs[core].take_if(|(open, _)| *open == tag) {
-                    outcome.cores[core].jobs.entry(tag).or_default().record(cycle - start);
+                if let Some((start, cycles)) = self.jobs[core][context].stop(tag, cycle) {
+                    outcome.cores[core].jobs.entry(tag).or_default().record(cycles);
                     tell(Event::Job { core, tag, start, end: cycle });
                 }
             }
             "send" => self.sends[core][channel] = cycle,
             "sent" => _ = tell(Event::Transfer { core, channel, start: self.sends[core][channel], end: cycle }),
             "late" => outcome.record_miss(Miss { cycle, core, kind: MissKind::LateWait { tag } }),
+            "overdue" => outcome.record_miss(Miss { cycle, core, kind: MissKind::LateJob { tag } }),
             "busy" => outcome.record_miss(Miss { cycle, core, kind: MissKind::BusyChannel { channel } }),
             "collisions" => outcome.collisions += u64::from(value),
             "clip" => outcome.clipped_samples += 1,

@@ -30,7 +30,7 @@ pub const SOURCES: &[Source] = &embed!("hdl":
     "core_pkg.sv" "soc_pkg.sv"
     "ram_1r1w.sv" "ram_2rw.sv"
     "fetch.sv" "decoder.sv" "register_file.sv" "alu.sv" "multiplier.sv" "divider.sv" "bit_counter.sv" "timer.sv"
-    "load_store.sv" "core.sv"
+    "alarm.sv" "contexts.sv" "load_store.sv" "core.sv"
     "data_scratchpad.sv" "network_interface.sv" "router.sv" "sram_port.sv" "tile.sv" "sram_arbiter.sv" "grid.sv"
     "frame_timer.sv" "audio.sv" "uart_rx.sv" "uart_tx.sv" "peripherals.sv" "loader.sv" "debouncer.sv" "soc.sv"
 );

@@ -52,7 +52,7 @@ pub struct CoreOutcome {
     pub state: CoreState,
     /// Its finished jobs, by tag.
     pub jobs: BTreeMap<u32, JobTimes>,
-    /// With `keep_state`, its 32 registers. Benches agree on these and on `data` only for a core that has stopped.
+    /// With `keep_state`, the 32 registers of its context 0. Benches agree on these and on `data` only for a core that has stopped.
     pub registers: Vec<u32>,
     /// With `keep_state`, the words of its data scratchpad.
     pub data: Vec<u32>,
@@ -78,7 +78,8 @@ pub enum CoreState {
     },
 }
 
-/// The runs of one job, each from its start to its end as [`super::Event::Job`] defines them.
+/// The runs of one job, each from its start to its end as [`super::Event::Job`] defines them, less the time
+/// for which its context had given way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct JobTimes {
@@ -127,6 +128,11 @@ pub enum MissKind {
     },
     /// An output frame started with a sample unwritten.
     UnwrittenFrame,
+    /// A job of a later context ended after its deadline.
+    LateJob {
+        /// The tag of its `wait`.
+        tag: u32,
+    },
 }
 
 impl fmt::Display for Miss {
@@ -134,6 +140,7 @@ impl fmt::Display for Miss {
         let Miss { cycle, core, kind } = self;
         match kind {
             MissKind::LateWait { tag } => write!(f, "core {core} was late for job {tag}"),
+            MissKind::LateJob { tag } => write!(f, "core {core} finished job {tag} too late"),
             MissKind::BusyChannel { channel } => write!(f, "core {core} sent on channel {channel} while it was busy"),
             MissKind::UnwrittenFrame => write!(f, "an output frame was not written in time"),
         }?;

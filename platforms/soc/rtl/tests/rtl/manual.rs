@@ -6,7 +6,8 @@ use sdf_soc::timing::Class;
 #[test]
 fn the_manual_gives_every_cost_clock_and_memory() {
     let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../docs/board.md")).unwrap();
-    let costs = Class::ALL.map(|class| format!("| `{class:?}` | {} | {} |", class.cost().issue, class.cost().latency));
+    let costs = Class::ALL
+        .map(|class| format!("| `{class:?}` | {} | {} | {} |", class.cost().issue, class.cost().latency, class.room()));
     let clocks = Clock::ALL.map(|clock| {
         format!("| {} | {} MHz | {} |", clock.sample_rate(), clock.core_hz / 1_000_000, clock.cycles_per_frame)
     });
