@@ -26,11 +26,15 @@ pub struct Schedule {
 pub struct Job {
     /// Its core.
     pub core: usize,
+    /// Its context there. A job of a later context is interrupted by those of the earlier ones.
+    pub context: usize,
     /// Frames between runs.
     pub period: Frames,
     /// The first run, counted from the start of input frame 0. Only early actors start before it.
     pub start: i64,
     /// Cycles for the actor, its dispatch and its sends.
+    pub cycles: Cycles,
+    /// From its start to its latest end. In context 0 that is `cycles`.
     pub window: Cycles,
     /// Cycles kept free before and after the window, for passing over jobs that are not due.
     pub guard: Cycles,
@@ -44,9 +48,9 @@ pub struct Job {
 pub struct Core {
     /// Its number.
     pub id: usize,
-    /// The length of a round: the greatest common divisor of its jobs' periods.
+    /// The length of a round of its context 0: the greatest common divisor of its jobs' periods.
     pub round: Frames,
-    /// Its actors, in order of their start within a round.
+    /// The actors of its context 0, in order of their start within a round.
     pub order: Vec<usize>,
     /// Its actors' memory, with its reservation and an estimate of its rings.
     pub memory: Memory,
@@ -65,9 +69,9 @@ pub struct Step {
     pub blocking: Cycles,
     /// Time won back by initial tokens on the way in.
     pub delay: Cycles,
-    /// Waiting for the core.
+    /// Waiting for the core, before it starts or while it is interrupted.
     pub waiting: Cycles,
-    /// Its window.
+    /// Its own cycles.
     pub compute: Cycles,
 }
 

@@ -62,8 +62,9 @@ impl<'a> Bound<'a> {
     fn load_fits(&self, cores: usize, latency: i64) -> bool {
         let model = self.model;
         let capacity = model.frame as f64 + LOAD_TOLERANCE;
-        // On one core, every period holds a round, and a round holds the longest window.
-        let round = if cores == 1 { self.windows.iter().copied().max().unwrap_or(0) } else { 0 };
+        // In a lone lane, every period holds a round, and a round holds the longest window.
+        let round =
+            if cores == 1 && !model.has_contexts() { self.windows.iter().copied().max().unwrap_or(0) } else { 0 };
         let mut total = 0.0;
         for actor in 0..model.actors() {
             let Some(period) = self.longest_period(actor, model.deadline(latency)) else { return false };

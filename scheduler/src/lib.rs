@@ -1,4 +1,4 @@
-//! Maps periodic non-preemptive jobs to cores and times them for the lowest latency.
+//! Maps periodic jobs to cores and their contexts, and times them for the lowest latency.
 //!
 //! `model` says what a mapping costs, `timing` gives its jobs their starts, `search` chooses among mappings, `bound`
 //! says how low any latency could be, and `explain` words the answer. `docs/scheduling.md` states the model.
@@ -10,10 +10,11 @@ mod model;
 mod problem;
 mod refusal;
 mod search;
+mod solve;
 mod timing;
 
 pub use answer::{Bottleneck, Core, Job, Schedule, Step};
-pub use problem::{Actor, Cost, Cycles, Edge, Frames, Machine, Memory, Problem};
+pub use problem::{Actor, Contexts, Cost, Cycles, Edge, Frames, Machine, Memory, Problem};
 pub use problem::{CORES_PER_SRAM, INPUT_DEADLINE, MAX_AUDIO_PERIOD, MAX_PERIOD};
 pub use refusal::{MemoryKind, Refusal};
 
@@ -24,10 +25,14 @@ pub use refusal::{MemoryKind, Refusal};
 /// # Errors
 /// A [`Refusal`] says what does not fit, and by how much.
 pub fn schedule(problem: &Problem) -> Result<Schedule, Refusal> {
-    let model = model::Model::new(problem)?;
-    explain::screen::screen(&model)?;
-    match search::search(&model, search::Goal::Best) {
-        Ok(found) => Ok(explain::success::schedule(&model, &found)),
-        Err(closest) => Err(explain::failure::refusal(&model, &closest)),
-    }
+    schedule_with(problem, &Contexts::default())
+}
+
+/// The same on cores with several contexts, where long jobs can run in the gaps of short ones. They do so only if that
+/// lowers the latency.
+///
+/// # Errors
+/// A [`Refusal`] says what does not fit, and by how much.
+pub fn schedule_with(problem: &Problem, contexts: &Contexts) -> Result<Schedule, Refusal> {
+    solve::solve(problem, contexts)
 }

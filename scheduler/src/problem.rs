@@ -60,6 +60,20 @@ pub struct Machine {
     pub ring_bytes: u64,
 }
 
+/// What it costs for a core to run long jobs in the gaps of short ones. By default it cannot.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Contexts {
+    /// How many contexts a core has after its first. Each runs only while all those before it wait.
+    pub later: usize,
+    /// What a later context adds to each of its jobs, on top of [`Machine::dispatch`].
+    pub dispatch: Cycles,
+    /// For each actor, the cycles of every gap that a later context cannot use if it holds that actor. May be short.
+    pub handover: Vec<Cycles>,
+    /// A core's whole pattern may last at most this many rounds of any of its later contexts.
+    pub most_rounds: u64,
+}
+
 /// An amount of each kind of memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Memory {

@@ -6,37 +6,10 @@ use crate::model::memory::{Overflow, Usage};
 use crate::model::paths::loop_through;
 use crate::model::{Model, div_up, gcd};
 use crate::search::judge::{Judge, Score};
-use crate::search::{Goal, search};
 use crate::timing::shortfall;
-use crate::{MemoryKind, Problem, Refusal};
-
-/// How many searches may go into confirming the delay advised for a loop, and on graphs of how many actors.
-const CONFIRMATIONS: usize = 4;
-const CONFIRMED_ACTORS: usize = 100;
+use crate::{MemoryKind, Refusal};
 
 pub fn refusal(model: &Model, closest: &Mapping) -> Refusal {
-    let mut refusal = diagnose(model, closest);
-    if let Refusal::LoopTooTight { edge, delay, .. } = &mut refusal
-        && model.actors() <= CONFIRMED_ACTORS
-    {
-        *delay = confirm_delay(model.problem.clone(), *edge, *delay);
-    }
-    refusal
-}
-
-/// Follows the advice, and any further advice that this brings, until the search succeeds or fails for another reason.
-fn confirm_delay(mut problem: Problem, edge: usize, delay: u64) -> u64 {
-    problem.edges[edge].delay = delay;
-    for _ in 0..CONFIRMATIONS {
-        let Ok(model) = Model::new(&problem) else { break };
-        let Err(closest) = search(&model, Goal::Any) else { break };
-        let Refusal::LoopTooTight { edge, delay, .. } = diagnose(&model, &closest) else { break };
-        problem.edges[edge].delay = delay;
-    }
-    problem.edges[edge].delay
-}
-
-fn diagnose(model: &Model, closest: &Mapping) -> Refusal {
     let mut judge = Judge::new(model);
     let timed = judge.score(closest, Score::WORST).excess == 0;
     let Judge { layout, list, usage, .. } = &judge;
@@ -50,7 +23,7 @@ fn diagnose(model: &Model, closest: &Mapping) -> Refusal {
         let actor = largest_user(&judge, core, kind, timed);
         return Refusal::MemoryFull { kind, core: Some(core), actor, needed, available };
     }
-    let has_time = |actor: usize| layout.cores[layout.jobs[actor].core].overload(model.frame) == 0;
+    let has_time = |actor: usize| layout.core_overload(layout.jobs[actor].core) == 0;
     if let Some(actor) = (0..model.actors()).find(|&actor| layout.channel_overload(model, actor) > 0 && has_time(actor))
     {
         let job = layout.jobs[actor];
@@ -60,9 +33,12 @@ fn diagnose(model: &Model, closest: &Mapping) -> Refusal {
             available: (job.period * model.frame) as u64,
         };
     }
-    let fills = layout.cores.iter().map(|core| div_up(core.demand(), core.round.max(1)));
+    let fills = (0..layout.cores()).map(|core| match layout.core_overload(core) {
+        0 => div_up(layout.lanes[core].demand(), layout.lanes[core].round.max(1)),
+        overload => model.frame + overload,
+    });
     let (needed, core) = fills.zip(0..).max().unwrap_or_default();
-    let actors = heaviest_first(model, layout.cores[core].actors.clone());
+    let actors = heaviest_first(model, layout.actors_on(core).collect());
     Refusal::NotFound { core, actors, needed: needed as u64, available: model.frame as u64 }
 }
 

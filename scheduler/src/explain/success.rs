@@ -9,19 +9,24 @@ use crate::{Bottleneck, Core, Job, Schedule, Step};
 
 pub fn schedule(model: &Model, found: &Found) -> Schedule {
     let starts = &found.solution.starts;
-    let layout = Layout::new(model, &found.solution.mapping);
+    let mut layout = Layout::new(model, &found.solution.mapping);
+    layout.lost.clone_from(&found.solution.lost);
+    layout.stretch(model, &found.solution.mapping);
     let mut usage = Usage::default();
     usage.count_actors(model, &layout);
     usage.add_rings(model, &layout, starts);
     let jobs = layout.jobs.iter().zip(starts).map(|(job, &start)| Job {
         core: job.core,
+        context: job.context(model),
         period: job.period as u64,
         start,
+        cycles: job.cycles as u64,
         window: job.window as u64,
         guard: job.guard as u64,
         transfer: job.transfer as u64,
     });
-    let cores = layout.cores.iter().enumerate().filter(|(_, core)| !core.actors.is_empty()).map(|(id, core)| {
+    let cores = (0..layout.cores()).filter(|&id| layout.is_used(id)).map(|id| {
+        let core = &layout.lanes[id];
         let mut order = core.actors.clone();
         order.sort_by_key(|&actor| starts[actor].rem_euclid(core.round * model.frame));
         Core { id, round: core.round as u64, order, memory: usage.cores[id].memory }
@@ -43,8 +48,8 @@ fn critical_path(model: &Model, layout: &Layout, starts: &[i64]) -> Vec<Step> {
         transfer: transfer as u64,
         blocking: blocking as u64,
         delay: delay as u64,
-        waiting: (starts[actor] - ready) as u64,
-        compute: layout.jobs[actor].window as u64,
+        waiting: (starts[actor] - ready + layout.jobs[actor].window - layout.jobs[actor].cycles) as u64,
+        compute: layout.jobs[actor].cycles as u64,
     };
     let edges = critical_edges(model, layout, starts);
     let first = edges.last().map_or(model.problem.output, |&edge| model.problem.edges[edge].from);

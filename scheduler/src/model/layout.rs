@@ -1,6 +1,8 @@
-//! A mapping, and all that follows from it before any job has a time: periods, windows, guards and lags.
+//! A mapping, and all that follows from it before any job has a time: contexts, periods, windows, guards and lags.
 
-use super::stack::{Piece, Stack};
+use super::gaps::{self, Interference};
+use super::lane::{JobLayout, Lane};
+use super::stack::Piece;
 use super::{Model, div_up, gcd};
 
 /// The core of an actor that a partial mapping has not placed. Its edges cost nothing.
@@ -34,63 +36,26 @@ impl Mapping {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct JobLayout {
-    pub core: usize,
-    pub period: i64,
-    pub window: i64,
-    pub guard: i64,
-    pub transfer: i64,
-}
-
-impl JobLayout {
-    /// The cycles that it keeps from other jobs.
-    pub fn span(&self) -> i64 {
-        self.window + 2 * self.guard
-    }
-}
-
-#[derive(Default)]
-pub struct CoreLayout {
-    pub actors: Vec<usize>,
-    /// Frames in a round; 0 on an unused core.
-    pub round: i64,
-    /// The windows of the ordinary jobs that run in every round.
-    pub solid: i64,
-    /// The early jobs, packed.
-    pub early: Stack,
-    /// The early and the conditional jobs, packed.
-    pub shared: Stack,
-}
-
-impl CoreLayout {
-    /// The cycles in a round when the jobs are packed back to back.
-    pub fn demand(&self) -> i64 {
-        self.solid + self.shared.width
-    }
-
-    /// By how many cycles a frame that packing overflows.
-    pub fn overload(&self, frame: i64) -> i64 {
-        let over = self.demand() - self.round * frame;
-        if over > 0 { div_up(over, self.round) } else { 0 }
-    }
-}
-
 /// Reused from one mapping to the next, to spare the allocations.
 pub struct Layout {
     pub jobs: Vec<JobLayout>,
     /// By edge: the least time from the producer's start to the consumer's.
     pub lag: Vec<i64>,
-    pub cores: Vec<CoreLayout>,
+    /// Context 0 of every core, then context 1 of every core, and so on.
+    pub lanes: Vec<Lane>,
+    /// By core: the cycles of each round of context 0 that the later ones are taken to lose in its gaps.
+    pub lost: Vec<i64>,
     pieces: Vec<Piece>,
 }
 
 impl Layout {
     pub fn new(model: &Model, mapping: &Mapping) -> Self {
+        let cores = model.problem.cores;
         let mut layout = Self {
             jobs: vec![JobLayout::default(); model.actors()],
             lag: vec![0; model.problem.edges.len()],
-            cores: (0..model.problem.cores).map(|_| CoreLayout::default()).collect(),
+            lanes: (0..cores * (1 + model.contexts.later)).map(|_| Lane::default()).collect(),
+            lost: vec![0; cores],
             pieces: Vec::new(),
         };
         layout.update(model, mapping);
@@ -98,22 +63,86 @@ impl Layout {
     }
 
     pub fn update(&mut self, model: &Model, mapping: &Mapping) {
-        for core in &mut self.cores {
-            core.actors.clear();
-            core.round = 0;
+        for lane in &mut self.lanes {
+            lane.actors.clear();
+            lane.round = 0;
         }
         for (actor, job) in self.jobs.iter_mut().enumerate() {
             *job = lay_out_job(model, mapping, actor);
-            if let Some(core) = self.cores.get_mut(job.core) {
-                core.actors.push(actor);
-                core.round = gcd(core.round, job.period);
+        }
+        if model.has_contexts() {
+            gaps::choose_contexts(model, &mut self.jobs);
+        }
+        for (actor, job) in self.jobs.iter().enumerate() {
+            if let Some(lane) = self.lanes.get_mut(job.lane) {
+                lane.actors.push(actor);
+                lane.round = gcd(lane.round, job.period);
             }
         }
-        (0..self.cores.len()).for_each(|core| self.lay_out_core(model, &mapping.bias, core));
+        for core in 0..self.cores() {
+            self.lanes[core].pack(model, &mut self.jobs, &mapping.bias, &mut self.pieces);
+            // A first guess: the jobs of a round are back to back, and leave one gap.
+            self.lost[core] = self.handover(model, core).unwrap_or(0);
+        }
+        self.stretch(model, mapping);
+    }
+
+    /// Raises `lost` to what these starts really lose, and says whether any core needed that.
+    pub fn allow_for_gaps(&mut self, model: &Model, mapping: &Mapping, starts: &[i64]) -> bool {
+        let mut raised = false;
+        for core in 0..self.cores() {
+            let Some(handover) = self.handover(model, core) else { continue };
+            let lost = gaps::lost_in_a_round(model, &self.jobs, &self.lanes[core], starts, handover);
+            raised |= lost > self.lost[core];
+            self.lost[core] = lost.max(self.lost[core]);
+        }
+        if raised {
+            self.stretch(model, mapping);
+        }
+        raised
+    }
+
+    /// Gives the jobs of later contexts their windows, from `lost`, and then every edge its lag.
+    pub fn stretch(&mut self, model: &Model, mapping: &Mapping) {
+        let cores = self.cores();
+        for core in (0..cores).filter(|_| model.has_contexts()) {
+            let handover = self.handover(model, core).unwrap_or(0);
+            let mut interference = Interference::of(model, &self.jobs, &self.lanes[core], self.lost[core], handover);
+            for lane in self.lanes.iter_mut().skip(core + cores).step_by(cores) {
+                let room = interference.stretch(model, &mut self.jobs, lane);
+                lane.pack(model, &mut self.jobs, &mapping.bias, &mut self.pieces);
+                lane.overload = room.overload(lane);
+            }
+        }
         for edge in 0..self.lag.len() {
             let (transfer, blocking, delay) = self.lag_parts(model, edge);
             self.lag[edge] = self.jobs[model.problem.edges[edge].from].window + transfer + blocking - delay;
         }
+    }
+
+    pub fn cores(&self) -> usize {
+        self.lost.len()
+    }
+
+    /// The actors in all the contexts of a core.
+    pub fn actors_on(&self, core: usize) -> impl Iterator<Item = usize> {
+        self.lanes.iter().skip(core).step_by(self.cores()).flat_map(|lane| lane.actors.iter().copied())
+    }
+
+    /// Context 0 is the first to be used.
+    pub fn is_used(&self, core: usize) -> bool {
+        !self.lanes[core].actors.is_empty()
+    }
+
+    /// By how many cycles a frame a core's contexts overflow.
+    pub fn core_overload(&self, core: usize) -> i64 {
+        self.lanes.iter().skip(core).step_by(self.cores()).map(|lane| lane.overload).sum()
+    }
+
+    /// The most that any later context of a core loses in a gap, if it uses any.
+    fn handover(&self, model: &Model, core: usize) -> Option<i64> {
+        let later = self.lanes.iter().skip(core + self.cores()).step_by(self.cores());
+        later.flat_map(|lane| &lane.actors).map(|&actor| model.handover(actor)).max()
     }
 
     /// What an edge's lag adds to the producer's window: a transfer, the wait for a block, and, against those, the
@@ -134,28 +163,6 @@ impl Layout {
         let over = job.window + job.transfer - job.period * model.frame;
         if over > 0 && job.transfer > 0 { div_up(over, job.period) } else { 0 }
     }
-
-    fn lay_out_core(&mut self, model: &Model, bias: &[i64], core: usize) {
-        let Self { jobs, cores, pieces, .. } = self;
-        let core = &mut cores[core];
-        let conditional = core.actors.iter().filter(|&&actor| jobs[actor].period > core.round).count() as i64;
-        core.solid = 0;
-        pieces.clear();
-        for &actor in &core.actors {
-            let job = &mut jobs[actor];
-            if job.period > core.round {
-                job.guard = model.problem.machine.skip as i64 * (conditional - 1);
-            }
-            if job.period > core.round || model.is_early(actor) {
-                pieces.push(Piece { actor, every: job.period / core.round, cycles: job.span(), wish: bias[actor] });
-            } else {
-                core.solid += job.window;
-            }
-        }
-        core.shared.update(pieces);
-        pieces.retain(|piece| model.is_early(piece.actor));
-        core.early.update(pieces);
-    }
 }
 
 fn lay_out_job(model: &Model, mapping: &Mapping, actor: usize) -> JobLayout {
@@ -163,12 +170,20 @@ fn lay_out_job(model: &Model, mapping: &Mapping, actor: usize) -> JobLayout {
     let core = mapping.core[actor];
     // Only mappings with one block everywhere are ever partial.
     let size = model.sizes[mapping.rung[if core == UNPLACED { 0 } else { core }]][actor];
-    let mut job = JobLayout { core, period: size.period, window: size.cycles, guard: 0, transfer: 0 };
+    let mut job = JobLayout {
+        core,
+        lane: core,
+        period: size.period,
+        cycles: size.cycles,
+        background: size.background,
+        ..JobLayout::default()
+    };
     let consumers = model.graph.outputs[actor].iter().map(|&edge| mapping.core[model.problem.edges[edge].to]);
     let others = consumers.filter(|&other| other != core && other != UNPLACED).fold(0u64, |set, core| set | 1 << core);
     if others != 0 && core != UNPLACED {
-        job.window += machine.send as i64 * i64::from(others.count_ones());
+        job.cycles += machine.send as i64 * i64::from(others.count_ones());
         job.transfer = machine.channel_fixed as i64 + machine.channel_per_word as i64 * model.words[actor] * job.period;
     }
+    job.window = job.cycles;
     job
 }

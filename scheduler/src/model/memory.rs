@@ -32,7 +32,7 @@ pub struct Usage {
 impl Usage {
     /// One actor's own memory alone.
     pub fn of_actor(model: &Model, layout: &Layout, actor: usize) -> Self {
-        let mut cores = vec![CoreUsage::default(); layout.cores.len()];
+        let mut cores = vec![CoreUsage::default(); layout.cores()];
         cores[layout.jobs[actor].core].memory = model.problem.actors[actor].memory;
         Self { cores, rings: Vec::new() }
     }
@@ -40,9 +40,9 @@ impl Usage {
     /// Starts again from the actors' own memory. An unused core runs nothing, so its reservation does not count.
     pub fn count_actors(&mut self, model: &Model, layout: &Layout) {
         self.cores.clear();
-        self.cores.extend(layout.cores.iter().enumerate().map(|(id, core)| {
-            let reserved = model.problem.reserved.get(id).filter(|_| !core.actors.is_empty());
-            let own = core.actors.iter().map(|&actor| &model.problem.actors[actor].memory);
+        self.cores.extend((0..layout.cores()).map(|core| {
+            let reserved = model.problem.reserved.get(core).filter(|_| layout.is_used(core));
+            let own = layout.actors_on(core).map(|actor| &model.problem.actors[actor].memory);
             CoreUsage { memory: total(own.chain(reserved)), ..CoreUsage::default() }
         }));
     }

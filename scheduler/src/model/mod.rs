@@ -1,5 +1,7 @@
 //! The problem, checked and indexed for the search. From here on times are signed cycles, and periods are frames.
 
+mod gaps;
+pub mod lane;
 pub mod layout;
 pub mod memory;
 pub mod paths;
@@ -9,11 +11,13 @@ mod validate;
 
 use num_integer::Integer;
 
-use crate::{MAX_AUDIO_PERIOD, MAX_PERIOD, Problem, Refusal};
+use crate::{Contexts, MAX_AUDIO_PERIOD, MAX_PERIOD, Problem, Refusal};
 use topology::Topology;
 
 /// The blocks that the search tries beyond 16, besides the actors' natural periods.
 const LARGE_BLOCKS: [i64; 18] = [20, 24, 28, 32, 40, 48, 56, 64, 80, 96, 128, 192, 256, 384, 512, 1024, 2048, 4096];
+/// A firing is long if it spans frames, and takes more than this share of one.
+const LONG_FIRING: (i64, i64) = (1, 3);
 /// Loads are sums of quotients; this much rounding must not refuse a core that is exactly full.
 pub const LOAD_TOLERANCE: f64 = 1e-6;
 
@@ -27,12 +31,16 @@ pub struct Unit {
 #[derive(Clone, Copy)]
 pub struct Size {
     pub period: i64,
-    /// Its window, without sends.
+    /// Its own cycles, without sends.
     pub cycles: i64,
+    /// Whether it runs in the gaps of the core's shorter jobs.
+    pub background: bool,
 }
 
 pub struct Model<'a> {
     pub problem: &'a Problem,
+    /// With none later, every job is in context 0.
+    pub contexts: Contexts,
     /// Cycles in a frame.
     pub frame: i64,
     pub graph: Topology,
@@ -79,12 +87,44 @@ impl<'a> Model<'a> {
             (0..problem.cores).partition(|&core| units.iter().any(|unit| unit.pin == Some(core)));
         let pinned_cores = core_order.len();
         core_order.extend(free);
-        let (frame, ladder, sizes) = (problem.machine.cycles_per_frame as i64, ladder(problem), Vec::new());
-        let mut model =
-            Self { problem, frame, graph, words, periods, ladder, sizes, units, unit_of, core_order, pinned_cores };
-        let sizes_at = |block| (0..model.actors()).map(|actor| model.size(actor, block)).collect();
-        model.sizes = model.ladder.iter().copied().map(sizes_at).collect();
+        let mut model = Self {
+            problem,
+            contexts: Contexts::default(),
+            frame: problem.machine.cycles_per_frame as i64,
+            graph,
+            words,
+            periods,
+            ladder: ladder(problem),
+            sizes: Vec::new(),
+            units,
+            unit_of,
+            core_order,
+            pinned_cores,
+        };
+        model.fill_sizes();
         Ok(model)
+    }
+
+    /// The same with long actors in later contexts, if there are any of both.
+    pub fn with_contexts(mut self, contexts: &Contexts) -> Result<Option<Self>, Refusal> {
+        validate::contexts(contexts)?;
+        self.contexts = contexts.clone();
+        self.fill_sizes();
+        Ok(self.sizes[0].iter().any(|size| size.background).then_some(self))
+    }
+
+    fn fill_sizes(&mut self) {
+        let sizes_at = |&block: &i64| (0..self.actors()).map(|actor| self.size(actor, block)).collect();
+        self.sizes = self.ladder.iter().map(sizes_at).collect();
+    }
+
+    pub fn has_contexts(&self) -> bool {
+        self.contexts.later > 0
+    }
+
+    /// The cycles of every gap that an actor cannot use in a later context.
+    pub fn handover(&self, actor: usize) -> i64 {
+        self.contexts.handover.get(actor).map_or(0, |&cycles| cycles as i64)
     }
 
     pub fn actors(&self) -> usize {
@@ -124,13 +164,25 @@ impl<'a> Model<'a> {
         latency * self.frame - self.problem.machine.output_setup as i64
     }
 
-    /// An actor that cannot take the whole block takes the largest divisor of it that it can.
+    /// Whether an actor could hold up the short jobs of a core, and may run in a later context instead.
+    fn is_long(&self, actor: usize) -> bool {
+        let (problem, (share, whole)) = (self.problem, LONG_FIRING);
+        let is_audio = problem.input == Some(actor) || problem.output == actor;
+        let cycles = self.cycles(actor, self.periods[actor].0);
+        self.has_contexts() && !is_audio && !self.is_early(actor) && cycles * whole > self.frame * share
+    }
+
+    /// An actor that cannot take the whole block takes the largest divisor of it that it can. A long one that spans
+    /// more than the block keeps its own period.
     fn size(&self, actor: usize, block: i64) -> Size {
         let (shortest, longest) = self.periods[actor];
+        if shortest > block && self.is_long(actor) {
+            return Size { period: shortest, cycles: self.cycles(actor, shortest), background: true };
+        }
         let divisors = (1..=block.min(longest)).rev().filter(|divisor| block % divisor == 0);
         let period = divisors.map(|divisor| shortest.lcm(&divisor)).find(|&period| period <= longest);
         let period = period.unwrap_or(shortest);
-        Size { period, cycles: self.cycles(actor, period) }
+        Size { period, cycles: self.cycles(actor, period), background: false }
     }
 }
 

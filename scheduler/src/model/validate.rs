@@ -1,9 +1,10 @@
 //! Rejects a problem that contradicts itself, or whose numbers could overflow the search's arithmetic.
 
-use crate::{MAX_PERIOD, Memory, Problem, Refusal};
+use crate::{Contexts, MAX_PERIOD, Memory, Problem, Refusal};
 
 /// A set of cores is one `u64`.
 const MAX_CORES: usize = 64;
+const MAX_CONTEXTS: u64 = 16;
 const MAX_ACTORS: usize = 4096;
 const MAX_EDGES: usize = 1 << 16;
 /// With these and `MAX_PERIOD`, a sum of times over every actor stays well inside an `i64`.
@@ -43,6 +44,12 @@ pub fn validate(problem: &Problem) -> Result<(), Refusal> {
         let ordinary = problem.actors.get(index).is_some_and(|actor| !actor.early);
         require(ordinary, || format!("the audio interface's actor {index} is missing or early"))
     })
+}
+
+pub fn contexts(contexts: &Contexts) -> Result<(), Refusal> {
+    within("the number of later contexts", contexts.later as u64, 0, MAX_CONTEXTS)?;
+    let mut overheads = contexts.handover.iter().chain([&contexts.dispatch]);
+    overheads.try_for_each(|&cycles| within("an overhead", cycles, 0, MAX_OVERHEAD))
 }
 
 fn actor(problem: &Problem, index: usize) -> Result<(), Refusal> {

@@ -3,7 +3,7 @@
 use crate::CORES_PER_SRAM;
 use crate::model::layout::{Mapping, UNPLACED};
 use crate::model::memory::total;
-use crate::model::{Model, gcd};
+use crate::model::{Model, div_up, gcd};
 
 /// The `fill` of a core with no time to spare.
 pub const FULL: i64 = 1 << 12;
@@ -31,9 +31,10 @@ impl<'a> Bins<'a> {
         self.actors[core].is_empty()
     }
 
-    /// The frames in a round of `core` at block `rung`; 0 if it is empty.
+    /// The frames in a round of `core` at block `rung`; 0 if it has no short jobs.
     pub fn round(&self, core: usize, rung: usize) -> i64 {
-        self.actors[core].iter().fold(0, |round, &actor| gcd(round, self.model.sizes[rung][actor].period))
+        let sizes = self.actors[core].iter().map(|&actor| self.model.sizes[rung][actor]);
+        sizes.filter(|size| !size.background).fold(0, |round, size| gcd(round, size.period))
     }
 
     /// How full the rounds of `core` would be at block `rung`, with `added` on it too.
@@ -41,8 +42,9 @@ impl<'a> Bins<'a> {
         let model = self.model;
         let machine = &model.problem.machine;
         let sizes = &model.sizes[rung];
-        let actors = self.actors[core].iter().chain(added).copied();
-        let round = added.iter().fold(self.round(core, rung), |round, &actor| gcd(round, sizes[actor].period));
+        let all = self.actors[core].iter().chain(added).copied();
+        let actors = all.clone().filter(|&actor| !sizes[actor].background);
+        let round = actors.clone().fold(0, |round, actor| gcd(round, sizes[actor].period));
         let conditional = actors.clone().filter(|&actor| sizes[actor].period > round).count() as i64;
         let (mut solid, mut widest, mut area) = (0, 0, 0);
         for actor in actors {
@@ -57,7 +59,13 @@ impl<'a> Bins<'a> {
                 area += span / (sizes[actor].period / round);
             }
         }
-        let (demand, room) = (solid + widest.max(area), round.max(1) * model.frame);
+        let (mut in_gaps, mut handover) = (0, 0);
+        for actor in all.filter(|&actor| sizes[actor].background) {
+            in_gaps += div_up(sizes[actor].cycles * round.max(1), sizes[actor].period);
+            handover = model.handover(actor).max(handover);
+        }
+        let demand = solid + widest.max(area + in_gaps + handover);
+        let room = round.max(1) * model.frame;
         (demand as f64 / room as f64 * FULL as f64).ceil() as i64
     }
 

@@ -1,7 +1,8 @@
 //! Every mapping of a small graph at one block size, less those that a bound rules out, each timed exactly.
 
 use super::judge::Judge;
-use crate::model::layout::{CoreLayout, Mapping, UNPLACED};
+use crate::model::lane::Lane;
+use crate::model::layout::{Mapping, UNPLACED};
 use crate::model::paths::NO_PATH;
 use crate::model::{LOAD_TOLERANCE, paths};
 
@@ -68,7 +69,8 @@ impl Tree<'_, '_> {
     /// False if the partial mapping just laid out cannot beat the best. Placing more actors only adds to every figure.
     fn has_time(&mut self) -> bool {
         let Judge { model, layout, .. } = &*self.judge;
-        if !layout.cores.iter().all(|core| self.has_room(core))
+        if !layout.lanes.iter().all(|lane| self.has_room(lane))
+            || layout.lanes[layout.cores()..].iter().any(|later| later.overload > 0)
             || (0..model.actors()).any(|actor| layout.channel_overload(model, actor) > 0)
         {
             return false;
@@ -78,23 +80,23 @@ impl Tree<'_, '_> {
         self.judge.list.measure_tails(self.judge.model, &self.judge.layout);
         let Judge { layout, list, .. } = &*self.judge;
         heads.iter().zip(&list.tails).all(|(head, tail)| head + tail <= deadline)
-            && layout.cores.iter().all(|core| self.serial_finish(core, &heads) <= deadline)
+            && layout.lanes.iter().all(|lane| self.serial_finish(lane, &heads) <= deadline)
     }
 
-    fn has_room(&self, core: &CoreLayout) -> bool {
+    fn has_room(&self, lane: &Lane) -> bool {
         let Judge { model, layout, .. } = &*self.judge;
-        let jobs = core.actors.iter().map(|&actor| layout.jobs[actor]);
+        let jobs = lane.actors.iter().map(|&actor| layout.jobs[actor]);
         let load: f64 = jobs.clone().map(|job| job.span() as f64 / job.period as f64).sum();
-        let widest = core.shared.spots.iter().map(|spot| spot.piece.cycles).max().unwrap_or(0);
-        load <= model.frame as f64 + LOAD_TOLERANCE && core.solid + widest <= core.round * model.frame
+        let widest = lane.shared.spots.iter().map(|spot| spot.piece.cycles).max().unwrap_or(0);
+        load <= model.frame as f64 + LOAD_TOLERANCE && lane.solid + widest <= lane.round * model.frame
     }
 
-    /// A core runs any set of its jobs one at a time, between the least of their heads and the least of their tails.
-    fn serial_finish(&self, core: &CoreLayout, heads: &[i64]) -> i64 {
+    /// A lane runs any set of its jobs one at a time, between the least of their heads and the least of their tails.
+    fn serial_finish(&self, lane: &Lane, heads: &[i64]) -> i64 {
         let Judge { layout, list, .. } = &*self.judge;
         let job =
             |&actor: &usize| (list.tails[actor] - layout.jobs[actor].window, heads[actor], layout.jobs[actor].window);
-        let mut jobs: Vec<_> = core.actors.iter().filter(|&&actor| list.tails[actor] != NO_PATH).map(job).collect();
+        let mut jobs: Vec<_> = lane.actors.iter().filter(|&&actor| list.tails[actor] != NO_PATH).map(job).collect();
         jobs.sort_unstable_by_key(|&(after, ..)| -after);
         let mut finish = 0;
         for &(_, from, _) in &jobs {

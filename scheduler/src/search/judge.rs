@@ -38,6 +38,8 @@ pub struct Scored {
 pub struct Solution {
     pub mapping: Mapping,
     pub starts: Vec<i64>,
+    /// The layout's allowance for gaps, with which the starts were found.
+    pub lost: Vec<i64>,
     pub latency: i64,
     /// What decides between equal latencies: cores in use, bytes of data, and the output's end.
     ties: (usize, u64, i64),
@@ -77,11 +79,32 @@ impl<'a> Judge<'a> {
 
     /// Scores a mapping, or gives `Score::WORST` as soon as it is sure to be worse than `limit`.
     pub fn score(&mut self, mapping: &Mapping, limit: Score) -> Score {
-        let model = self.model;
         self.lay_out(mapping);
-        let cores: i64 = self.layout.cores.iter().map(|core| core.overload(model.frame)).sum();
-        let channels: i64 = (0..model.actors()).map(|actor| self.layout.channel_overload(model, actor)).sum();
-        let excess = cores + channels + self.usage.excess(model);
+        // Each pass only raises the allowance for gaps, and no timing has more gaps than jobs.
+        let mut score = loop {
+            let score = self.time_quickly(mapping, limit);
+            if score.excess > 0 {
+                return score;
+            }
+            if !self.layout.allow_for_gaps(self.model, mapping, &self.list.starts) {
+                break score;
+            }
+        };
+        self.usage.add_rings(self.model, &self.layout, &self.list.starts);
+        score.late += self.usage.excess(self.model);
+        if score.is_feasible() {
+            let starts = std::mem::take(&mut self.list.starts);
+            self.record(mapping, &starts);
+            self.list.starts = starts;
+        }
+        score
+    }
+
+    /// List-schedules the mapping last laid out, and scores all of it but its rings.
+    fn time_quickly(&mut self, mapping: &Mapping, limit: Score) -> Score {
+        let model = self.model;
+        let lanes: i64 = self.layout.lanes.iter().map(|lane| lane.overload).sum();
+        let excess = lanes + self.channel_overload() + self.usage.excess(model);
         if excess > 0 {
             return Score { excess, late: 0, finish: 0 };
         }
@@ -92,18 +115,12 @@ impl<'a> Judge<'a> {
         }
         self.list.prioritise(model, &mapping.bias);
         let late = self.list.run(model, &self.layout);
-        let mut score = Score { excess, late, finish: finish(model, &self.layout, &self.list.starts) };
-        if score > limit {
-            return Score::WORST;
-        }
-        self.usage.add_rings(model, &self.layout, &self.list.starts);
-        score.late += self.usage.excess(model);
-        if score.is_feasible() {
-            let starts = std::mem::take(&mut self.list.starts);
-            self.record(mapping, &starts);
-            self.list.starts = starts;
-        }
-        score
+        let score = Score { excess, late, finish: finish(model, &self.layout, &self.list.starts) };
+        if score > limit { Score::WORST } else { score }
+    }
+
+    fn channel_overload(&self) -> i64 {
+        (0..self.model.actors()).map(|actor| self.layout.channel_overload(self.model, actor)).sum()
     }
 
     /// Times the mapping last laid out exactly, for as long as that beats the best latency and `budget` lasts. True if
@@ -115,6 +132,13 @@ impl<'a> Judge<'a> {
                 Outcome::Impossible => return true,
                 Outcome::Unknown => return false,
             };
+            if self.layout.allow_for_gaps(self.model, mapping, &starts) {
+                let later = &self.layout.lanes[self.layout.cores()..];
+                if later.iter().any(|lane| lane.overload > 0) || self.channel_overload() > 0 {
+                    return false;
+                }
+                continue;
+            }
             self.usage.count_actors(self.model, &self.layout);
             self.usage.add_rings(self.model, &self.layout, &starts);
             if self.usage.excess(self.model) > 0 {
@@ -129,11 +153,19 @@ impl<'a> Judge<'a> {
         let Self { model, layout, list, usage, .. } = self;
         let ends = |edge: usize| [model.problem.edges[edge].from, model.problem.edges[edge].to];
         if score.is_feasible() {
-            return critical_edges(model, layout, &list.starts).into_iter().map(|edge| ends(edge)[0]).collect();
+            let mut culprits = Vec::new();
+            for actor in critical_edges(model, layout, &list.starts).into_iter().map(|edge| ends(edge)[0]) {
+                // A job of a later context is as slow as the rest of its core makes it.
+                match layout.jobs[actor] {
+                    job if job.lane == job.core => culprits.push(actor),
+                    job => culprits.extend(layout.actors_on(job.core)),
+                }
+            }
+            return culprits;
         }
-        let overloaded = layout.cores.iter().filter(|core| core.overload(model.frame) > 0);
-        let full = usage.overflows(model).map(|overflow| &layout.cores[overflow.core]);
-        let mut culprits: Vec<usize> = overloaded.chain(full).flat_map(|core| core.actors.iter().copied()).collect();
+        let overloaded = (0..layout.cores()).filter(|&core| layout.core_overload(core) > 0);
+        let full = usage.overflows(model).map(|overflow| overflow.core);
+        let mut culprits: Vec<usize> = overloaded.chain(full).flat_map(|core| layout.actors_on(core)).collect();
         if score.excess == 0 {
             let missed = model.graph.back.iter().filter(|&&edge| shortfall(model, layout, &list.starts, edge) > 0);
             culprits.extend(missed.flat_map(|&edge| loop_through(model, layout, edge)).map(|edge| ends(edge)[1]));
@@ -143,10 +175,11 @@ impl<'a> Judge<'a> {
 
     fn record(&mut self, mapping: &Mapping, starts: &[i64]) {
         let finish = finish(self.model, &self.layout, starts);
-        let cores = self.layout.cores.iter().filter(|core| !core.actors.is_empty()).count();
+        let cores = (0..self.layout.cores()).filter(|&core| self.layout.is_used(core)).count();
         let (latency, ties) = (self.model.latency(finish), (cores, self.usage.data_bytes(), finish));
         if self.best.as_ref().is_none_or(|best| (latency, ties) < (best.latency, best.ties)) {
-            self.best = Some(Solution { mapping: mapping.clone(), starts: starts.to_vec(), latency, ties });
+            let lost = self.layout.lost.clone();
+            self.best = Some(Solution { mapping: mapping.clone(), starts: starts.to_vec(), lost, latency, ties });
         }
     }
 }

@@ -54,7 +54,9 @@ pub fn search(model: &Model, goal: Goal) -> Result<Found, Mapping> {
     let free_units = model.units.iter().filter(|unit| unit.pin.is_none()).count();
     let mut search = Search { judge: Judge::new(model), free_units, closest: None, climbs: 0 };
     // The exact search gives all cores one block and packs early jobs by rule, so only then does it prove anything.
-    let mut proved = model.problem.block.is_some() && !(0..model.actors()).any(|actor| model.is_early(actor));
+    let mut proved = model.problem.block.is_some()
+        && !model.has_contexts()
+        && !(0..model.actors()).any(|actor| model.is_early(actor));
     let sram: u64 = model.problem.actors.iter().map(|actor| actor.memory.sram).sum();
     for count in model.pinned_cores..=model.problem.cores {
         let latency = search.judge.best.as_ref().map(|best| best.latency);

@@ -72,7 +72,9 @@ fn by_size(model: &Model, rung: usize) -> (Vec<usize>, Vec<usize>) {
     let sizes = |unit: usize| model.units[unit].actors.iter().map(move |&actor| model.sizes[rung][actor]);
     let mut units: Vec<usize> = (0..model.units.len()).collect();
     units.sort_by_cached_key(|&unit| Reverse(sizes(unit).map(|size| size.cycles * 16 / size.period).sum::<i64>()));
-    units.iter().partition(|&&unit| sizes(unit).any(|size| size.cycles > model.ladder[rung] * model.frame))
+    units
+        .iter()
+        .partition(|&&unit| sizes(unit).any(|size| !size.background && size.cycles > model.ladder[rung] * model.frame))
 }
 
 struct Seed<'a> {
@@ -131,6 +133,10 @@ impl Seed<'_> {
                 let ready =
                     seed.ready(layout, &starts, actor, core) + (size.period - layout.jobs[actor].period) * model.frame;
                 let span = Span { start: ready, length: size.cycles, period: size.period * model.frame };
+                if size.background {
+                    let free = FULL - seed.bins.fill(&seed.mapping, core, seed.mapping.rung[core], &[]);
+                    return Span { length: size.cycles * FULL / free.max(FULL / 16), ..span };
+                }
                 Span { start: timelines[core].first_gap(span, &mut 0).unwrap_or(ready + span.period), ..span }
             };
             if self.mapping.core[actor] == UNPLACED {
@@ -147,7 +153,9 @@ impl Seed<'_> {
             }
             let core = self.mapping.core[actor];
             let span = span_on(self, core);
-            timelines[core].push(span);
+            if !model.sizes[self.mapping.rung[core]][actor].background {
+                timelines[core].push(span);
+            }
             starts[actor] = span.start;
         }
     }

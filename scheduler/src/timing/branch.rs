@@ -2,7 +2,7 @@
 //!
 //! Every constraint but "no overlap" bounds a difference of two starts, so the earliest starts that meet them all are
 //! unique. While two jobs overlap there, one of them must come first in that lap; either choice is one more difference
-//! constraint. The early jobs of a core take part as one region, which has no edges.
+//! constraint. The early jobs of a lane take part as one region, which has no edges.
 
 use super::timeline::{Span, overlap};
 use super::{shift_early, start_in_region};
@@ -21,7 +21,7 @@ pub enum Outcome {
     Unknown,
 }
 
-/// A job, or a core's region of early jobs.
+/// A job, or a lane's region of early jobs.
 struct Item {
     guard: i64,
     length: i64,
@@ -34,7 +34,7 @@ struct Item {
 
 struct Tree<'a> {
     items: Vec<Item>,
-    /// Items that share a core, with the common divisor of their periods. Those with a region come last.
+    /// Items that share a lane, with the common divisor of their periods. Those with a region come last.
     pairs: Vec<(usize, usize, i64)>,
     jobs: usize,
     budget: &'a mut u64,
@@ -46,7 +46,7 @@ pub fn solve(model: &Model, layout: &Layout, deadline: Option<i64>, budget: &mut
     let Some(mut starts) = paths::earliest(model, layout) else { return Outcome::Impossible };
     let items = job_items(model, layout, &starts, deadline);
     let mut tree = Tree { items, pairs: Vec::new(), jobs: model.actors(), budget, cut_short: false };
-    let regions = tree.add_cores(model, layout);
+    let regions = tree.add_lanes(model, layout);
     starts.resize(tree.items.len(), 0);
     let crowded = |&(a, b, modulus): &(usize, usize, i64)| tree.items[a].length + tree.items[b].length > modulus;
     let hopeless = |(&start, item): (&i64, &Item)| start > item.latest || item.length > item.period;
@@ -56,8 +56,8 @@ pub fn solve(model: &Model, layout: &Layout, deadline: Option<i64>, budget: &mut
     let Some(mut starts) = tree.descend(starts, 0) else {
         return if tree.cut_short { Outcome::Unknown } else { Outcome::Impossible };
     };
-    for (core, base) in regions.into_iter().zip(starts.split_off(model.actors())) {
-        for spot in &layout.cores[core].early.spots {
+    for (lane, base) in regions.into_iter().zip(starts.split_off(model.actors())) {
+        for spot in &layout.lanes[lane].early.spots {
             starts[spot.piece.actor] = start_in_region(model, layout, spot, base);
         }
     }
@@ -84,13 +84,13 @@ fn job_items(model: &Model, layout: &Layout, earliest: &[i64], deadline: Option<
 }
 
 impl Tree<'_> {
-    /// Adds the regions and the pairs. Returns each region's core.
-    fn add_cores(&mut self, model: &Model, layout: &Layout) -> Vec<usize> {
+    /// Adds the regions and the pairs. Returns each region's lane.
+    fn add_lanes(&mut self, model: &Model, layout: &Layout) -> Vec<usize> {
         let mut regions = Vec::new();
-        for (id, core) in layout.cores.iter().enumerate() {
-            let mut members: Vec<usize> = core.actors.iter().copied().filter(|&actor| !model.is_early(actor)).collect();
-            if core.early.width > 0 {
-                let (length, period) = (core.early.width, core.round * model.frame);
+        for (id, lane) in layout.lanes.iter().enumerate() {
+            let mut members: Vec<usize> = lane.actors.iter().copied().filter(|&actor| !model.is_early(actor)).collect();
+            if lane.early.width > 0 {
+                let (length, period) = (lane.early.width, lane.round * model.frame);
                 members.push(self.items.len());
                 self.items.push(Item {
                     guard: 0,

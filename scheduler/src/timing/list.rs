@@ -1,6 +1,6 @@
 //! List scheduling: jobs take the first gap after their inputs are ready, the one furthest from the output first.
 //!
-//! That can cut a nearly full core into gaps too short to use. Such a core is done again, packed: its conditional jobs
+//! That can cut a nearly full lane into gaps too short to use. Such a lane is done again, packed: its conditional jobs
 //! become one region, and every placement leaves one gap that holds all that is still to come. So any layout whose
 //! demand fits its rounds gets starts, and only loops and the input's deadline can be missed.
 
@@ -18,12 +18,12 @@ use crate::model::{Model, paths};
 const LOOP_ATTEMPTS: usize = 3;
 
 #[derive(Clone, Default)]
-struct CoreState {
+struct LaneState {
     timeline: Timeline,
     packed: bool,
     /// A job found no gap in this pass.
     fragmented: bool,
-    /// On a packed core, the cycles of each round still to place.
+    /// On a packed lane, the cycles of each round still to place.
     remaining: i64,
     /// Where the region lies, once it is placed.
     base: Option<i64>,
@@ -43,7 +43,7 @@ pub struct ListScheduler {
     attempt: Vec<i64>,
     waiting: Vec<usize>,
     ready: BinaryHeap<(i64, Reverse<usize>)>,
-    cores: Vec<CoreState>,
+    lanes: Vec<LaneState>,
 }
 
 impl ListScheduler {
@@ -72,10 +72,10 @@ impl ListScheduler {
         }
     }
 
-    /// Fills `starts` for a layout with no overloaded core. Returns the cycles by which they miss loops and the input.
+    /// Fills `starts` for a layout with no overloaded lane. Returns the cycles by which they miss loops and the input.
     pub fn run(&mut self, model: &Model, layout: &Layout) -> i64 {
-        self.cores.resize(layout.cores.len(), CoreState::default());
-        self.cores.iter_mut().for_each(|core| core.packed = false);
+        self.lanes.resize(layout.lanes.len(), LaneState::default());
+        self.lanes.iter_mut().for_each(|lane| lane.packed = false);
         self.releases.clear();
         self.releases.extend(layout.jobs.iter().enumerate().map(|(actor, job)| model.release(actor, job.period)));
         let mut least = i64::MAX;
@@ -102,13 +102,13 @@ impl ListScheduler {
         least
     }
 
-    /// Places every job once. False if that fragmented some cores, which are then marked for packing.
+    /// Places every job once. False if that fragmented some lanes, which are then marked for packing.
     fn pass(&mut self, model: &Model, layout: &Layout) -> bool {
         self.work += 2 * (model.actors() + layout.lag.len()) as u64;
         self.attempt.resize(model.actors(), 0);
-        for (state, core) in self.cores.iter_mut().zip(&layout.cores) {
+        for (state, lane) in self.lanes.iter_mut().zip(&layout.lanes) {
             state.timeline.clear();
-            (state.fragmented, state.remaining, state.base) = (false, core.demand(), None);
+            (state.fragmented, state.remaining, state.base) = (false, lane.demand(), None);
         }
         for &actor in &self.order {
             let inputs = model.graph.inputs[actor].iter().filter(|&&edge| !model.graph.is_back[edge]);
@@ -116,35 +116,35 @@ impl ListScheduler {
             let arrivals =
                 inputs.filter(|&(from, _)| !model.is_early(from)).map(|(from, lag)| self.attempt[from] + lag);
             let ready = arrivals.fold(self.releases[actor], i64::max);
-            let core = &mut self.cores[layout.jobs[actor].core];
-            self.attempt[actor] = core.place_job(model, layout, actor, ready, &mut self.work);
+            let lane = &mut self.lanes[layout.jobs[actor].lane];
+            self.attempt[actor] = lane.place_job(model, layout, actor, ready, &mut self.work);
         }
-        for (state, core) in self.cores.iter_mut().zip(&layout.cores).filter(|(_, core)| core.early.width > 0) {
-            let region: &Stack = if state.packed { &core.shared } else { &core.early };
-            let span = Span { start: 0, length: region.width, period: core.round * model.frame };
+        for (state, lane) in self.lanes.iter_mut().zip(&layout.lanes).filter(|(_, lane)| lane.early.width > 0) {
+            let region: &Stack = if state.packed { &lane.shared } else { &lane.early };
+            let span = Span { start: 0, length: region.width, period: lane.round * model.frame };
             let base = state.base.unwrap_or_else(|| state.place(span, &mut self.work));
             for spot in region.spots.iter().filter(|spot| model.is_early(spot.piece.actor)) {
                 self.attempt[spot.piece.actor] = start_in_region(model, layout, spot, base);
             }
         }
-        self.cores.iter_mut().for_each(|core| core.packed |= core.fragmented);
-        !self.cores.iter().any(|core| core.fragmented)
+        self.lanes.iter_mut().for_each(|lane| lane.packed |= lane.fragmented);
+        !self.lanes.iter().any(|lane| lane.fragmented)
     }
 }
 
-impl CoreState {
+impl LaneState {
     fn place_job(&mut self, model: &Model, layout: &Layout, actor: usize, ready: i64, work: &mut u64) -> i64 {
         let job = layout.jobs[actor];
-        let core = &layout.cores[job.core];
+        let lane = &layout.lanes[job.lane];
         let period = job.period * model.frame;
-        let spots = if self.packed { &core.shared.spots[..] } else { &[] };
+        let spots = if self.packed { &lane.shared.spots[..] } else { &[] };
         let Some(spot) = spots.iter().find(|spot| spot.piece.actor == actor) else {
             return self.place(Span { start: ready - job.guard, length: job.span(), period }, work) + job.guard;
         };
         // The region's first job decides where it lies, and the others wait for their turn in it.
         let base = self.base.unwrap_or_else(|| {
-            let round = core.round * model.frame;
-            let span = Span { start: ready - job.guard - spot.offset, length: core.shared.width, period: round };
+            let round = lane.round * model.frame;
+            let span = Span { start: ready - job.guard - spot.offset, length: lane.shared.width, period: round };
             self.place(span, work) - spot.round * round
         });
         self.base = Some(base);
@@ -158,7 +158,7 @@ impl CoreState {
         } else if let Some(start) = self.timeline.first_gap(span, work) {
             start
         } else {
-            // Carry on, so that one pass finds all the cores that need packing.
+            // Carry on, so that one pass finds all the lanes that need packing.
             self.fragmented = true;
             return span.start;
         };

@@ -11,7 +11,7 @@ use crate::model::stack::Spot;
 /// A start for the job at `spot`, when round 0 of its region begins at cycle `base`.
 fn start_in_region(model: &Model, layout: &Layout, spot: &Spot, base: i64) -> i64 {
     let job = layout.jobs[spot.piece.actor];
-    base + spot.round * layout.cores[job.core].round * model.frame + spot.offset + job.guard
+    base + spot.round * layout.lanes[job.lane].round * model.frame + spot.offset + job.guard
 }
 
 /// Moves each early job by whole periods, which keeps the packing, to the latest start that meets its edges.

@@ -1,4 +1,4 @@
-//! The periodic spans already given out on one core, and the search for a gap among them.
+//! The periodic spans already given out on one lane, and the search for a gap among them.
 
 use num_integer::Integer;
 
@@ -68,7 +68,7 @@ impl Timeline {
         (span.start < end).then_some(span.start)
     }
 
-    /// Like `first_gap`, on a core whose spans all have one period, but leaving a gap of `keep` cycles in one piece.
+    /// Like `first_gap`, on a lane whose spans all have one period, but leaving a gap of `keep` cycles in one piece.
     /// There must be a gap for `span` and `keep` together; so there is one for `keep` afterwards.
     pub fn first_gap_keeping(&mut self, span: Span, keep: i64, work: &mut u64) -> i64 {
         *work += 4 * self.spans.len() as u64;

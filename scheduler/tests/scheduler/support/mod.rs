@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod graphs;
+pub mod side_jobs;
 pub mod witness;
 
 /// The seeds of a random test: `usual` of them, or as many as `SDF_SCHEDULER_CASES` says.
