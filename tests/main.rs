@@ -14,6 +14,7 @@ mod host;
 mod latency;
 mod limits;
 mod live;
+mod long_jobs;
 mod measuring;
 mod one_sound;
 mod output;

@@ -22,7 +22,7 @@ fn traced(graph: &Path, frames: usize, options: &[&str]) -> (Channels, Vec<Strin
 }
 
 #[track_caller]
-fn assert_agree(graph: &Path, frames: usize, options: &[&str], rtl_options: &[&str]) -> Channels {
+pub fn assert_agree(graph: &Path, frames: usize, options: &[&str], rtl_options: &[&str]) -> Channels {
     let (ours, our_slices) = traced(graph, frames, options);
     let (theirs, their_slices) = traced(graph, frames, &[options, rtl_options, &["--rtl"]].concat());
     let difference = our_slices.iter().zip(&their_slices).find(|(our, their)| our != their);

@@ -62,12 +62,12 @@ impl Program {
         Ok((bound, Job::of(&self.image, self.image.find(function)?, &explorer)))
     }
 
-    /// What firmware's executor does from reset, if after `opening` rounds it repeats every `lap` rounds.
+    /// What the executor of the context that starts at `entry` does, if after `opening` rounds it repeats every `lap` rounds.
     #[doc(hidden)]
-    pub fn timetable(&self, opening: u64, lap: u64) -> Result<Timetable, Doubt> {
+    pub fn timetable(&self, entry: u32, opening: u64, lap: u64) -> Result<Timetable, Doubt> {
         let memories = sdf_soc::image::Image::from_elf(&self.elf);
         let memories = memories.map_err(|_| Doubt { address: 0, what: "the file does not load into a tile" })?;
-        Timetable::of(&self.image, &memories.data, opening, lap)
+        Timetable::of(&self.image, &memories.data, entry, opening, lap)
     }
 
     /// Gives the bound, and the state at the end of the slowest path.
@@ -79,7 +79,7 @@ impl Program {
         let slowest = halted.chain(returned).max_by_key(|end| end.0);
         let (cycles, end) = slowest.ok_or_else(|| self.explain(Fault::no_path(entry)))?;
         let (stack_bytes, deepest_calls) = (explorer.deepest.bytes, explorer.deepest.frames(&self.image));
-        Ok((Bound { cycles, stack_bytes, deepest_calls }, end))
+        Ok((Bound { cycles, stack_bytes, deepest_calls, room: explorer.room() }, end))
     }
 
     fn explain(&self, fault: Fault) -> Error {

@@ -15,6 +15,9 @@ pub struct Bound {
     pub stack_bytes: u32,
     /// The chain of calls that needs that much stack, outermost first.
     pub deepest_calls: Vec<StackFrame>,
+    /// The most room that any of its instructions needs in a later context.
+    #[doc(hidden)]
+    pub room: u32,
 }
 
 /// One function in a chain of calls.
@@ -57,6 +60,9 @@ pub struct Stretches {
     pub stack_bytes: u32,
     /// One entry for each pair of points that can follow each other, sorted by `from` and then `to`.
     pub stretches: Vec<Stretch>,
+    /// The most room that any of its instructions needs in a later context.
+    #[doc(hidden)]
+    pub room: u32,
 }
 
 /// Where a stretch starts or ends. Copies of one `wait`, and all fences, count as one point.

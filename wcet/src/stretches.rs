@@ -50,6 +50,7 @@ pub fn stretches(image: &Image, entry: u32) -> Result<Stretches, Box<Fault>> {
     }
     Ok(Stretches {
         stack_bytes: explorer.deepest.bytes,
+        room: explorer.room(),
         stretches: survey.longest.into_iter().map(|((from, to), cycles)| Stretch { from, to, cycles }).collect(),
     })
 }

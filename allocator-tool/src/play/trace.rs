@@ -32,6 +32,7 @@ impl Trace {
         names
             .jobs
             .extend(network.actors.iter().enumerate().map(|(index, actor)| (build.tag(index), actor.name.clone())));
+        names.contexts.extend((0..network.actors.len()).map(|actor| (build.tag(actor), build.context(actor))));
         names.transfers.extend(plan.transfers.iter().map(|transfer| {
             let (actor, to) = (transfer.port.actor, transfer.to_core);
             ((plan.jobs[actor].core, transfer.channel), format!("{} to core {to}", network.actors[actor].name))

@@ -33,7 +33,7 @@ pub struct Actor<K: Kernel, const CURSORS: usize, const MEMORY: usize> {
     memory: UnsafeCell<[i32; MEMORY]>,
 }
 
-// SAFETY: a core has one thread, and every access is an `unsafe fn`.
+// SAFETY: every access is an `unsafe fn`, whose caller answers for the schedule.
 unsafe impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Sync for Actor<K, CURSORS, MEMORY> {}
 
 impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Actor<K, CURSORS, MEMORY> {
@@ -53,7 +53,7 @@ impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Actor<K, CURSORS, MEM
     /// Only its job may call this, once a run.
     #[inline(always)]
     pub unsafe fn begin<'a>(&self) -> (usize, &'a mut [Cursor; CURSORS]) {
-        // SAFETY: jobs do not nest, so these are the only references.
+        // SAFETY: a job never interrupts itself, so these are the only references.
         unsafe {
             let run = *self.runs.get();
             *self.runs.get() = run.wrapping_add(1);
@@ -67,7 +67,7 @@ impl<K: Kernel, const CURSORS: usize, const MEMORY: usize> Actor<K, CURSORS, MEM
     /// Only its job may call this.
     #[inline(always)]
     pub unsafe fn fire(&self, design: &Design, live: &[i32], inputs: Inputs, outputs: Outputs) {
-        // SAFETY: jobs do not nest, so these are the only references.
+        // SAFETY: a job never interrupts itself, so these are the only references.
         let (state, memory) = unsafe { (&mut *self.state.get(), &mut *self.memory.get()) };
         let [a, b, c, d] = outputs;
         let sram = Sram::new(design.sram.0, design.sram.1);

@@ -47,6 +47,8 @@ pub struct Setup {
     pub transfer_words: &'static [i32],
     /// The first frames of input and output, on the tile with the audio interface.
     pub audio: Option<(i32, i32)>,
+    /// Where each context after this one starts.
+    pub contexts: &'static [extern "C" fn() -> !],
     /// When every tile has done all that, in cycles from reset.
     pub ready: u32,
 }
@@ -66,6 +68,9 @@ pub fn boot(reset: u32, setup: &Setup) {
     if let Some((input, output)) = setup.audio {
         tile::write::<{ register::ADC_FIRST }>(0, input);
         tile::write::<{ register::DAC_FIRST }>(0, output);
+    }
+    for (number, &entry) in (1..).zip(setup.contexts) {
+        tile::write::<{ register::CONTEXT }>(number, entry as usize as i32);
     }
     let ready = reset.wrapping_add(setup.ready);
     if setup.slots.is_empty() {

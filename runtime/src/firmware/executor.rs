@@ -53,9 +53,10 @@ impl Round {
 /// Runs `job` at `offset` cycles into the round if it is due, between a wait and a mark that carry `tag`.
 ///
 /// The three are one block of assembly, so a job's time in a trace is exactly its function's plus one jump.
+/// A job of a later context has a `window`, and the hardware then checks that it ended within that.
 #[macro_export]
 macro_rules! run_job {
-    ($round:ident, $job:path, due: $due:ident, offset: $offset:expr, tag: $tag:expr) => {
+    ($round:ident, $job:path, due: $due:ident, offset: $offset:expr, tag: $tag:expr $(, window: $window:expr)?) => {
         if let Some(cycle) = $round.release(&mut $due, $offset) {
             let _: extern "C" fn() = $job;
             // SAFETY: it calls a function of the C ABI with no arguments, and declares what that may clobber.
@@ -64,12 +65,20 @@ macro_rules! run_job {
                     ".insn i {opcode}, {wait}, zero, {cycle}, {tag}",
                     "jal {job}",
                     ".insn i {opcode}, {mark}, zero, zero, {tag}",
+                    $(concat!(".insn s {store}, {write}, zero, {deadline}(s2) # ", stringify!($window)),)?
                     opcode = const $crate::firmware::map::custom::I_TYPE,
                     wait = const $crate::firmware::map::custom::WAIT,
                     mark = const $crate::firmware::map::custom::MARK,
                     tag = const $tag,
                     job = sym $job,
                     cycle = in(reg) cycle,
+                    $(
+                        store = const $crate::firmware::map::custom::S_TYPE,
+                        write = const $crate::firmware::map::custom::IO_WRITE,
+                        deadline = const $crate::firmware::map::register::DEADLINE,
+                        // A register that the job preserves.
+                        in("s2") cycle.wrapping_add($window),
+                    )?
                     clobber_abi("C"),
                 );
             }

@@ -3,6 +3,7 @@
 mod actor;
 mod audio;
 mod boot;
+mod context;
 mod executor;
 mod ring;
 
@@ -11,6 +12,7 @@ pub use core::mem::MaybeUninit;
 pub use actor::{Actor, Design, Inputs, Outputs};
 pub use audio::{Adc, Dac};
 pub use boot::{Setup, boot};
+pub use context::Stack;
 pub use executor::{Due, Round};
 pub use ring::{Cursor, Ring, Tap, gather, silence};
 pub use sdf_soc::map;

@@ -11,7 +11,7 @@ use crate::{Sample, State, pinned, wrap};
 #[repr(transparent)]
 pub struct Ring<const FRAMES: usize, const WIDTH: usize>(UnsafeCell<[[Sample; WIDTH]; FRAMES]>);
 
-// SAFETY: a core has one thread, and every access is an `unsafe fn`.
+// SAFETY: every access is an `unsafe fn`, whose caller answers for the schedule.
 unsafe impl<const FRAMES: usize, const WIDTH: usize> Sync for Ring<FRAMES, WIDTH> {}
 
 /// A reader's or writer's place in a ring whose length is not a power of two.

@@ -15,8 +15,8 @@ const MAX_STEPS: u32 = 1 << 24;
 
 /// Something that an executor does, which can be seen from outside it.
 pub enum Action {
-    /// A `wait`, a call and a `mark` with the same tag, back to back.
-    Job { tag: u32, time: Affine, entry: u32 },
+    /// A `wait`, a call and a `mark` with the same tag, back to back. A check of its deadline may follow.
+    Job { tag: u32, time: Affine, entry: u32, deadline: Option<Affine> },
     /// Any other `wait`.
     Wait { tag: u32, time: Affine },
     /// A write to one of the tile's registers.
@@ -34,15 +34,15 @@ pub struct Executor {
     registers: [Option<Affine>; 32],
     /// Whole words, by address.
     stack: BTreeMap<u32, Affine>,
-    stack_top: u32,
+    pub stack_top: u32,
     previous: Option<Instruction>,
 }
 
 impl Executor {
-    pub fn at_reset() -> Executor {
+    pub fn starting_at(pc: u32) -> Executor {
         let mut registers = [None; 32];
         registers[0] = Some(0.into());
-        Executor { pc: CODE_BASE, registers, stack: BTreeMap::new(), stack_top: 0, previous: None }
+        Executor { pc, registers, stack: BTreeMap::new(), stack_top: 0, previous: None }
     }
 
     pub fn doubt(&self, what: &'static str) -> Doubt {
@@ -79,9 +79,10 @@ impl Executor {
             I::Op { op, rd, rs1, rs2 } => self.compute(op, rd, rs1, self.get(rs2)),
             I::OpImm { op, rd, rs1, imm } => self.compute(op, rd, rs1, Some((imm as u32).into())),
             I::Load { bytes: 4, rd, rs1, offset, .. } => self.set(rd, self.load(image, rs1, offset)),
-            I::IoRead { rd, register: register::CYCLE, .. } if self.previous.is_none() => {
+            I::IoRead { rd, register: register::CYCLE, .. } if self.previous.is_none() && self.pc == CODE_BASE => {
                 self.set(rd, Some(Affine::RESET));
             }
+            I::IoRead { rd, register: register::RESET_CYCLE, .. } => self.set(rd, Some(Affine::RESET)),
             I::Load { rd, .. } | I::SramLoad { rd, .. } | I::IoRead { rd, .. } => self.set(rd, None),
             I::Store { bytes, rs1, rs2, offset } => action = self.store(image, bytes, rs1, offset, rs2)?,
             I::Branch { condition, rs1, rs2, offset } => {
@@ -106,7 +107,9 @@ impl Executor {
                     Some(entry) => {
                         self.forget_what_a_call_changes();
                         next += 8;
-                        Action::Job { tag, time, entry }
+                        let deadline = self.deadline_at(image, next)?;
+                        next += if deadline.is_some() { 4 } else { 0 };
+                        Action::Job { tag, time, entry, deadline }
                     }
                     None => Action::Wait { tag, time },
                 });
@@ -132,6 +135,16 @@ impl Executor {
         let call = self.pc + 4;
         let Ok(Instruction::Jal { rd: RA, offset }) = image.fetch(call) else { return None };
         (image.fetch(call + 4) == Ok(Instruction::Mark { tag })).then(|| call.wrapping_add_signed(offset))
+    }
+
+    /// The time that the instruction at `address` checks, if it checks a deadline.
+    fn deadline_at(&self, image: &Image, address: u32) -> Result<Option<Affine>, Doubt> {
+        match image.fetch(address) {
+            Ok(Instruction::IoWrite { rs1, register: register::DEADLINE, .. }) => {
+                self.get(rs1).map(Some).ok_or(self.doubt("the executor checks an unknown deadline"))
+            }
+            _ => Ok(None),
+        }
     }
 
     fn forget_what_a_call_changes(&mut self) {

@@ -10,7 +10,7 @@ use sdf_soc::isa::Instruction;
 use super::flow::Flow;
 use super::terms::{Id, Term, Terms};
 use super::{Doubt, Timetable};
-use crate::explore::{Explorer, Graph, Stop};
+use crate::explore::Explorer;
 use crate::image::Image;
 
 /// The most runs after which an address repeats: more than a scratchpad has words.
@@ -47,7 +47,7 @@ impl Job {
         let mut registers = BTreeSet::new();
         let mut own_graph = None;
         for (function, graph) in explorer.graphs() {
-            for (address, instruction) in instructions(image, graph) {
+            for (address, instruction) in graph.instructions(image) {
                 match instruction {
                     Instruction::IoWrite { register, .. } => _ = registers.insert(register),
                     Instruction::Send { .. } if function != entry => {
@@ -130,10 +130,4 @@ impl Job {
         }
         values
     }
-}
-
-fn instructions<'a>(image: &'a Image, graph: &'a Graph) -> impl Iterator<Item = (u32, Instruction)> + 'a {
-    let blocks = graph.stops.iter().filter_map(|stop| if let Stop::Block(block) = stop { Some(block) } else { None });
-    let addresses = blocks.flat_map(|block| (block.first..=block.last).step_by(4));
-    addresses.filter_map(|address| Some((address, image.fetch(address).ok()?)))
 }

@@ -22,6 +22,10 @@ pub struct Timetable {
     pub releases: Vec<Release>,
     /// How much later each lap is than the one before.
     pub lap_cycles: u32,
+    /// Where its stack starts.
+    pub stack_top: u32,
+    /// Whether it stores anything outside its stack, which it may only before the first job.
+    pub stores: bool,
     /// The words of the data scratchpad as the first job finds them, where they are known.
     data: Vec<Option<u32>>,
 }
@@ -47,6 +51,8 @@ pub struct Release {
     pub time: u32,
     /// The address of the job's function.
     pub entry: u32,
+    /// The time by which the hardware checks that it has ended, if it does.
+    pub deadline: Option<u32>,
 }
 
 /// An executor on its way, and what it has done.
@@ -60,11 +66,11 @@ struct Replay<'a> {
 }
 
 impl Timetable {
-    /// Follows the program from reset, with `data` in its scratchpad, through `opening` rounds and then laps of `lap`.
-    pub(crate) fn of(image: &Image, data: &[u32], opening: u64, lap: u64) -> Result<Timetable, Doubt> {
+    /// Follows a context from `entry`, with `data` in its scratchpad, through `opening` rounds and then laps of `lap`.
+    pub(crate) fn of(image: &Image, data: &[u32], entry: u32, opening: u64, lap: u64) -> Result<Timetable, Doubt> {
         let timetable = Timetable { data: data.iter().copied().map(Some).collect(), ..Timetable::default() };
         let mut replay = Replay { image, timetable, round: 0, steps: Vec::new(), has_started: false };
-        let first = replay.run(Executor::at_reset(), opening)?;
+        let first = replay.run(Executor::starting_at(entry), opening)?;
         let opening_jobs = replay.timetable.releases.len();
         let second = replay.run(first.clone(), lap)?;
 
@@ -87,7 +93,7 @@ impl Timetable {
 
         replay.steps.dedup();
         let [lap_cycles] = replay.steps[..] else { return Err(guess.doubt("the executor's jobs drift apart")) };
-        Ok(Timetable { lap_cycles, ..replay.timetable })
+        Ok(Timetable { lap_cycles, stack_top: guess.stack_top, ..replay.timetable })
     }
 
     /// The word at `address` when the first job starts.
@@ -96,6 +102,7 @@ impl Timetable {
     }
 
     fn store(&mut self, word: u32, value: Option<u32>) {
+        self.stores = true;
         let index = word.wrapping_sub(DATA_BASE) as usize / 4;
         if let Some(known) = self.data.get_mut(index) {
             *known = value;
@@ -124,12 +131,13 @@ impl Replay<'_> {
                 self.round += 1;
                 self.has_started = true;
             }
-            Action::Job { tag, time, entry } => {
+            Action::Job { tag, time, entry, deadline } => {
                 if timetable.releases.last().is_some_and(|last| last.round == self.round && last.tag >= tag) {
                     return Err("the executor runs the jobs of a round out of order");
                 }
-                timetable.releases.push(Release { round: self.round, tag, time: since_reset(time)?, entry });
-                self.steps.push(time.laps);
+                self.steps.extend([Some(time), deadline].into_iter().flatten().map(|time| time.laps));
+                let deadline = deadline.map(since_reset).transpose()?;
+                timetable.releases.push(Release { round: self.round, tag, time: since_reset(time)?, entry, deadline });
                 self.has_started = true;
             }
             _ if self.has_started => return Err("the executor does more than run jobs, after it has started"),

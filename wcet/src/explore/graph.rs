@@ -48,6 +48,14 @@ impl Graph {
         }
     }
 
+    /// Each of its instructions, with its address.
+    pub fn instructions<'a>(&'a self, image: &'a Image) -> impl Iterator<Item = (u32, Instruction)> + 'a {
+        let blocks =
+            self.stops.iter().filter_map(|stop| if let Stop::Block(block) = stop { Some(block) } else { None });
+        let addresses = blocks.flat_map(|block| (block.first..=block.last).step_by(4));
+        addresses.filter_map(|address| Some((address, image.fetch(address).ok()?)))
+    }
+
     /// The position of that block.
     pub fn block_position(&self, position: usize) -> usize {
         if let Stop::LoopEnd { head } = self.stops[position] { head } else { position }

@@ -103,6 +103,12 @@ impl<'a> Explorer<'a> {
         self.graphs.all()
     }
 
+    /// The most room that an instruction of those needs in a later context.
+    pub fn room(&self) -> u32 {
+        let instructions = self.graphs().flat_map(|(_, graph)| graph.instructions(self.machine.image));
+        instructions.map(|(_, instruction)| instruction.class(true).room()).max().unwrap_or(0)
+    }
+
     /// Runs the function at `entry`, and gives the paths that return from it.
     pub fn start(&mut self, entry: u32) -> Outcome<Option<Box<State>>> {
         let call = Call {

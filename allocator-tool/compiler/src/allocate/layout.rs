@@ -12,9 +12,18 @@ use sdf_tdm::Demand;
 
 use super::{problem, rings};
 use crate::expand::Expanded;
-use crate::plan::{self, Core, Cycles, Frames, Job, Plan, Transfer, Visit};
+use crate::plan::{self, Context, Core, Cycles, Frames, Job, Plan, Transfer, Visit};
 
-pub fn lay_out(expanded: &Expanded, cores: usize, schedule: &Schedule) -> Result<Plan, sdf_tdm::Error> {
+/// An allowance for the stack of an executor itself: the registers that it saves, and what it keeps for each job.
+const EXECUTOR_STACK_BYTES: u64 = 64;
+const JOB_STACK_BYTES: u64 = 16;
+
+pub fn lay_out(
+    expanded: &Expanded,
+    cores: usize,
+    schedule: &Schedule,
+    stack_bytes: &[u64],
+) -> Result<Plan, sdf_tdm::Error> {
     let network = &expanded.network;
     let mut plan = Plan {
         clock: problem::clock(network),
@@ -28,12 +37,12 @@ pub fn lay_out(expanded: &Expanded, cores: usize, schedule: &Schedule) -> Result
         first_frame: Frames(0),
         latency: Frames(schedule.latency),
     };
-    plan.cores = schedule.cores.iter().map(|core| core_loop(&plan, core)).collect();
+    plan.cores = schedule.cores.iter().map(|core| core_loops(&plan, schedule, core.id, stack_bytes)).collect();
     (plan.noc_period, plan.transfers) = transfers(network, schedule, &plan)?;
     plan.rings = rings::rings(network, &plan);
     plan.ready = boot_cycles(&plan);
     // From there, the first round has to set up every job and pass over those before the first.
-    let lead_of = |core: &Core| Cycles::of(64 + 32 * core.visits.len() as u64) - core.start;
+    let lead_of = |core: &Core| Cycles::of(64 + 32 * core.visits.len() as u64) - core.contexts[0].start;
     let lead = plan.cores.iter().map(lead_of).fold(Cycles::ZERO, Cycles::max);
     plan.first_frame = Frames((plan.ready + lead).count().div_ceil(plan.clock.cycles_per_frame.into()));
     Ok(plan)
@@ -49,6 +58,7 @@ fn jobs(network: &Network, schedule: &Schedule) -> Vec<Job> {
             core: job.core,
             period: Frames(job.period),
             start: Cycles(job.start),
+            cycles: Cycles::of(job.cycles),
             window: Cycles::of(job.window),
             sram,
         }
@@ -56,17 +66,34 @@ fn jobs(network: &Network, schedule: &Schedule) -> Vec<Job> {
     network.actors.iter().zip(&schedule.jobs).map(job).collect()
 }
 
-fn core_loop(plan: &Plan, core: &sdf_scheduler::Core) -> Core {
-    let round = plan.cycles(Frames(core.round));
-    let start = core.order.iter().map(|&actor| plan.jobs[actor].start).min().unwrap_or_default();
-    let visit = |&actor: &usize| {
-        let job = &plan.jobs[actor];
-        let (first_round, offset) = (job.start - start).count().div_rem(&round.count());
-        Visit { actor, first_round, every: job.period.0 / core.round, offset: Cycles::of(offset) }
-    };
-    let mut visits: Vec<_> = core.order.iter().map(visit).collect();
-    visits.sort_by_key(|visit| (visit.offset, visit.actor));
-    Core { id: core.id, start, round, visits }
+fn core_loops(plan: &Plan, schedule: &Schedule, id: usize, stack_bytes: &[u64]) -> Core {
+    let mut core = Core { id, contexts: Vec::new(), visits: Vec::new() };
+    for context in 0.. {
+        let is_here = |&actor: &usize| (schedule.jobs[actor].core, schedule.jobs[actor].context) == (id, context);
+        let actors: Vec<_> = (0..plan.jobs.len()).filter(is_here).collect();
+        let Some(start) = actors.iter().map(|&actor| plan.jobs[actor].start).min() else { break };
+        let frames = actors.iter().fold(0, |frames, &actor| plan.jobs[actor].period.0.gcd(&frames));
+        let round = plan.cycles(Frames(frames));
+
+        let deepest = actors.iter().map(|&actor| stack_bytes[actor]).max().unwrap_or(0);
+        let executor = EXECUTOR_STACK_BYTES + JOB_STACK_BYTES * actors.len() as u64;
+        let stack_bytes = if context == 0 { 0 } else { (deepest + executor).next_multiple_of(16) };
+        core.contexts.push(Context { start, round, stack_bytes });
+
+        for actor in actors {
+            let job = &plan.jobs[actor];
+            let (first_round, offset) = (job.start - start).count().div_rem(&round.count());
+            core.visits.push(Visit {
+                actor,
+                context,
+                first_round,
+                every: job.period.0 / frames,
+                offset: Cycles::of(offset),
+            });
+        }
+    }
+    core.visits.sort_by_key(|visit| (visit.context, visit.offset, visit.actor));
+    core
 }
 
 fn transfers(network: &Network, schedule: &Schedule, plan: &Plan) -> Result<(usize, Vec<Transfer>), sdf_tdm::Error> {

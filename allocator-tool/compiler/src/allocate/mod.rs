@@ -5,9 +5,9 @@ mod problem;
 mod refusal;
 mod rings;
 
-use sdf_scheduler::{Problem, Schedule};
+use sdf_scheduler::Schedule;
 
-pub use problem::{Costs, problem};
+pub use problem::{Costs, Estimates, problem};
 
 use crate::expand::Expanded;
 use crate::plan::Plan;
@@ -16,13 +16,13 @@ use crate::support::Result;
 /// How often the allowance for a transfer may grow. It grows by half at least, so this is never reached in practice.
 const MAX_ATTEMPTS: usize = 24;
 
-/// The first plan for actors of these costs, and the problem that it answers.
+/// The first plan for actors of these costs, and the estimates that it rests on.
 ///
 /// Transfers take longer on a larger grid, so smaller ones are tried too: more cores must never give a worse answer.
-pub fn allocate_on_best_grid(expanded: &Expanded, costs: &[Costs]) -> Result<(Problem, (Plan, Schedule))> {
+pub fn allocate_on_best_grid(expanded: &Expanded, costs: &[Costs]) -> Result<(Estimates, (Plan, Schedule))> {
     let on = |cores| {
-        let mut problem = problem::problem(expanded, costs, cores);
-        allocate(expanded, &mut problem).map(|allocated| (problem, allocated))
+        let mut estimates = problem::estimates(expanded, costs, cores);
+        allocate(expanded, &mut estimates).map(|allocated| (estimates, allocated))
     };
     let most = expanded.graph.settings.cores;
     let mut best = on(most);
@@ -40,14 +40,15 @@ pub fn allocate_on_best_grid(expanded: &Expanded, costs: &[Costs]) -> Result<(Pr
     best
 }
 
-/// Schedules `problem`, allowing its transfers more time until the network can keep to that.
-pub fn allocate(expanded: &Expanded, problem: &mut Problem) -> Result<(Plan, Schedule)> {
+/// Schedules the actors, allowing their transfers more time until the network can keep to that.
+pub fn allocate(expanded: &Expanded, estimates: &mut Estimates) -> Result<(Plan, Schedule)> {
+    let Estimates { problem, contexts, stack_bytes } = estimates;
     let mut attempts = 0;
     loop {
-        let schedule =
-            sdf_scheduler::schedule(problem).map_err(|refusal| refusal::explain(expanded, problem, &refusal))?;
+        let schedule = sdf_scheduler::schedule_with(problem, contexts)
+            .map_err(|refusal| refusal::explain(expanded, problem, &refusal))?;
         attempts += 1;
-        match layout::lay_out(expanded, problem.cores, &schedule) {
+        match layout::lay_out(expanded, problem.cores, &schedule, stack_bytes) {
             Ok(plan) => return Ok((plan, schedule)),
             Err(sdf_tdm::Error::TooFast { .. } | sdf_tdm::Error::Overloaded { .. }) if attempts < MAX_ATTEMPTS => {
                 problem.machine.channel_fixed += problem.machine.channel_fixed.div_ceil(2);

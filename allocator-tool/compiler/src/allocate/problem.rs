@@ -4,19 +4,28 @@ use std::collections::BTreeMap;
 
 use num_rational::Ratio;
 use sdf_design::network::{Actor, Code, Network};
-use sdf_scheduler::{Cost, Edge, Machine, Memory, Problem};
-use sdf_soc::map::{BANK_BYTES, CODE_BYTES, Clock, DATA_BYTES, SRAM_WORDS};
+use sdf_scheduler::{Contexts, Cost, Edge, Machine, Memory, Problem};
+use sdf_soc::map::{BANK_BYTES, CODE_BYTES, CONTEXTS, Clock, DATA_BYTES, SRAM_WORDS};
 use sdf_soc::noc::{Grid, MAX_TRANSFER_WORDS};
-use sdf_soc::timing::{ADC_READY, Class, DAC_SETUP, NOC_DELIVERY, SEND_SETUP};
+use sdf_soc::timing::{ADC_READY, Class, DAC_SETUP, NOC_DELIVERY, SEND_SETUP, SWITCH};
 
 use crate::bound::Bounds;
 use crate::expand::Expanded;
-use crate::plan::{self};
+use crate::plan::{self, Cycles};
 
 /// What is kept back on each core for the boot code, library routines, shared tables and the stack.
 const RESERVE: Memory = Memory { code: 1024, data: 1024, sram: 0 };
 /// Bytes of the executor's loop for one job.
 const DISPATCH_BYTES: u64 = 48;
+
+/// What the allocator believes that everything costs. The verifier's findings correct it.
+#[derive(Clone)]
+pub struct Estimates {
+    pub problem: Problem,
+    pub contexts: Contexts,
+    /// The stack that each actor needs.
+    pub stack_bytes: Vec<u64>,
+}
 
 /// What the probes found for one actor.
 #[derive(Clone, Copy)]
@@ -25,6 +34,7 @@ pub struct Costs {
     /// The largest of its probes.
     pub code_bytes: u64,
     pub stack_bytes: u64,
+    pub room: Cycles,
 }
 
 impl Costs {
@@ -34,6 +44,7 @@ impl Costs {
             cycles: Cost::linear(bounds.cycles.count()),
             code_bytes: bounds.code_bytes,
             stack_bytes: bounds.stack_bytes,
+            room: bounds.room,
         }
     }
 
@@ -44,6 +55,7 @@ impl Costs {
             cycles: Cost { fixed: two.cycles.count().saturating_sub(2 * each), each, ..self.cycles },
             code_bytes: self.code_bytes.max(two.code_bytes),
             stack_bytes: self.stack_bytes.max(two.stack_bytes),
+            room: self.room.max(two.room),
         }
     }
 
@@ -60,6 +72,28 @@ pub fn clock(network: &Network) -> Clock {
 
 pub fn grid(cores: usize) -> Grid {
     Grid::for_cores(cores).expect("a board graph's cores were checked")
+}
+
+pub fn estimates(expanded: &Expanded, costs: &[Costs], cores: usize) -> Estimates {
+    Estimates {
+        problem: problem(expanded, costs, cores),
+        contexts: contexts(costs),
+        stack_bytes: costs.iter().map(|costs| costs.stack_bytes).collect(),
+    }
+}
+
+fn contexts(costs: &[Costs]) -> Contexts {
+    let [alu, store, wait] = [Class::Alu, Class::Store, Class::Wait].map(|class| u64::from(class.cost().issue));
+    // A window of the earlier context has the time of its `wait` in it, and an instruction may use the last cycle of
+    // its room.
+    let handover = |costs: &Costs| (u64::from(SWITCH) + costs.room.count()).saturating_sub(wait + 1);
+    let mut contexts = Contexts::default();
+    contexts.later = CONTEXTS - 1;
+    // Form the deadline, and check it.
+    contexts.dispatch = 3 * alu + store;
+    contexts.handover = costs.iter().map(handover).collect();
+    contexts.most_rounds = plan::MAX_PATTERN_ROUNDS;
+    contexts
 }
 
 pub fn problem(expanded: &Expanded, costs: &[Costs], cores: usize) -> Problem {

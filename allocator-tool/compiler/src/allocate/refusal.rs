@@ -36,7 +36,7 @@ pub fn explain(expanded: &Expanded, problem: &Problem, refusal: &Refusal) -> Dia
         Refusal::NotFound { core, ref actors, needed, available } => it
             .at(actors[0], format!("no way was found to share the nodes out: at best core {core} is overloaded, needing {} of its {} cycles a frame at its busiest", grouped(needed), grouped(available)))
             .note(it.load(actors))
-            .note("a job is never interrupted, so a long one holds up the others on its core")
+            .note("each job stays on one core, and must finish before it is due again")
             .help("raise `cores`, remove `pin` or `block`, give loops more initial frames, or make a node cheaper"),
         Refusal::MemoryFull { kind, core, actor, needed, available } => it.memory_full(kind, core, actor, needed, available),
         Refusal::LoopTooTight { ref actors, edge, needed, available, delay } => it.loop_too_tight(actors, edge, [needed, available], delay),

@@ -23,6 +23,8 @@ pub struct Bounds {
     pub cycles: Cycles,
     pub code_bytes: u64,
     pub stack_bytes: u64,
+    /// What its longest instruction needs of a gap, in a later context.
+    pub room: Cycles,
 }
 
 /// Bounds each actor at its period in `periods`.
@@ -53,7 +55,12 @@ pub fn bound_some(expanded: &Expanded, toolchain: &Toolchain, jobs: &[(usize, Fr
             let actor = || probes.iter().position(|own| own == probe).map(|job| jobs[job].0);
             let bound = program.bound(&function).map_err(|error| explain(expanded, actor(), &error))?;
             let code_bytes = sizes.get(&function).map_or(0, |symbol| symbol.end - symbol.start);
-            Ok(Bounds { cycles: Cycles::of(bound.cycles), code_bytes, stack_bytes: bound.stack_bytes.into() })
+            Ok(Bounds {
+                cycles: Cycles::of(bound.cycles),
+                code_bytes,
+                stack_bytes: bound.stack_bytes.into(),
+                room: bound.room.into(),
+            })
         };
         batch.iter().enumerate().map(one).collect()
     };

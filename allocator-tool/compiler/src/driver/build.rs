@@ -2,10 +2,10 @@
 
 use num_integer::Integer;
 use sdf_design::Platform;
-use sdf_scheduler::{Problem, Schedule};
+use sdf_scheduler::Schedule;
 
 use super::{capacity, correct, screen};
-use crate::allocate::{Costs, allocate_on_best_grid};
+use crate::allocate::{Costs, Estimates, allocate_on_best_grid};
 use crate::bound::{self, bound};
 use crate::check::writable_statics;
 use crate::emit::{self, Names};
@@ -70,7 +70,7 @@ pub(super) fn attempt(expanded: &Expanded, toolchain: &Toolchain, observer: &dyn
     screen::at_sight(expanded).map_err(Failure::TooBig)?;
     let expanded = &*bound::trust_whole_writers(expanded, toolchain);
     screen::by_sampling(expanded, toolchain, observer).map_err(Failure::TooBig)?;
-    let (mut problem, mut allocated) = first_plan(expanded, toolchain, observer)?;
+    let (mut estimates, mut allocated) = first_plan(expanded, toolchain, observer)?;
     let mut violations = Vec::new();
     for round in 0..MAX_ROUNDS {
         let (plan, schedule) = allocated;
@@ -85,11 +85,11 @@ pub(super) fn attempt(expanded: &Expanded, toolchain: &Toolchain, observer: &dyn
                 return Ok(Build { plan, schedule, cores });
             }
         }
-        if !correct::correct(&mut problem, &schedule, &violations) {
+        if !correct::correct(&mut estimates, &schedule, &violations) {
             break;
         }
         allocated =
-            correct::replan(expanded, &mut problem, &schedule, round >= SETTLING_ROUND).map_err(Failure::TooBig)?;
+            correct::replan(expanded, &mut estimates, &schedule, round >= SETTLING_ROUND).map_err(Failure::TooBig)?;
     }
     let error = expanded.graph.error_at_setting("", None, "the verifier rejected the firmware, so none was written");
     let error =
@@ -102,7 +102,7 @@ fn first_plan(
     expanded: &Expanded,
     toolchain: &Toolchain,
     observer: &dyn Observer,
-) -> Result<(Problem, (Plan, Schedule)), Failure> {
+) -> Result<(Estimates, (Plan, Schedule)), Failure> {
     let natural: Vec<_> = expanded.network.actors.iter().map(natural_period).collect();
     let probe = |period_for: &dyn Fn(Frames) -> Frames| {
         let _step = observer.start("Bounding the effects", Length::Short);
@@ -124,10 +124,12 @@ fn first_plan(
     }
 
     let mut costs: Vec<_> = probe(&|own| own)?.into_iter().map(Costs::new).collect();
-    if let Ok((problem, (plan, schedule))) = plan(&costs)
+    if let Ok((estimates, (plan, schedule))) = plan(&costs)
         && plan.jobs.iter().zip(&natural).all(|(job, &own)| job.period == own)
+        // A plan that needs later contexts may have won only because blocks were thought dearer than they are.
+        && (schedule.jobs.iter().all(|job| job.context == 0) || schedule.latency == schedule.lower_bound)
     {
-        return Ok((problem, (plan, schedule)));
+        return Ok((estimates, (plan, schedule)));
     }
 
     let doubled = probe(&|own| own * 2)?;

@@ -1,16 +1,17 @@
 //! Plans again when the final code costs more than its probes did.
 
 use num_integer::Integer;
-use sdf_scheduler::{Memory, Problem, Schedule};
+use sdf_scheduler::{Memory, Schedule};
 
-use crate::allocate::allocate;
+use crate::allocate::{Estimates, allocate};
 use crate::expand::Expanded;
 use crate::plan::Plan;
 use crate::support::Result;
 use crate::verify::Violation;
 
 /// Raises the estimates that proved too low, and says whether there were any.
-pub fn correct(problem: &mut Problem, schedule: &Schedule, violations: &[Violation]) -> bool {
+pub fn correct(estimates: &mut Estimates, schedule: &Schedule, violations: &[Violation]) -> bool {
+    let problem = &mut estimates.problem;
     let before = problem.clone();
     problem.reserved.resize(problem.cores, Memory::default());
     let mut corrected = false;
@@ -32,6 +33,7 @@ pub fn correct(problem: &mut Problem, schedule: &Schedule, violations: &[Violati
                 reserved.code += if code > 0 { code + limit.code.saturating_sub(estimate.code) } else { 0 };
                 reserved.data += if data > 0 { data + limit.data.saturating_sub(estimate.data) } else { 0 };
             }
+            Violation::StackFull { actor, needed } => estimates.stack_bytes[actor] = needed,
             Violation::BankFull { by, .. } => {
                 problem.machine.ring_bytes = before.machine.ring_bytes.saturating_sub(by.max(2048));
             }
@@ -42,19 +44,24 @@ pub fn correct(problem: &mut Problem, schedule: &Schedule, violations: &[Violati
     corrected
 }
 
-/// A plan for a corrected `problem`, whose answer was `last`.
+/// A plan for corrected `estimates`, whose plan was `last`.
 ///
 /// A new mapping brings new code, and so new corrections. So actors stay on their cores unless moving them lowers the
 /// latency, and with `settle` they stay whenever they can.
-pub fn replan(expanded: &Expanded, problem: &mut Problem, last: &Schedule, settle: bool) -> Result<(Plan, Schedule)> {
-    let mut held = problem.clone();
-    for (actor, job) in held.actors.iter_mut().zip(&last.jobs) {
+pub fn replan(
+    expanded: &Expanded,
+    estimates: &mut Estimates,
+    last: &Schedule,
+    settle: bool,
+) -> Result<(Plan, Schedule)> {
+    let mut held = estimates.clone();
+    for (actor, job) in held.problem.actors.iter_mut().zip(&last.jobs) {
         actor.pin = Some(job.core);
     }
-    let Ok((plan, mut schedule)) = allocate(expanded, &mut held) else { return allocate(expanded, problem) };
+    let Ok((plan, mut schedule)) = allocate(expanded, &mut held) else { return allocate(expanded, estimates) };
     if schedule.latency > last.latency
         && !settle
-        && let Ok(moved) = allocate(expanded, problem)
+        && let Ok(moved) = allocate(expanded, estimates)
         && moved.1.latency < schedule.latency
     {
         return Ok(moved);

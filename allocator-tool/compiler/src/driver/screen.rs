@@ -25,7 +25,7 @@ const SMALL: [usize; 3] = [96, 512, 1 << 17];
 /// Jobs are compiled this many at a time, until their code is known to fit or not to.
 const BATCH: usize = 64;
 
-const NOTHING: Bounds = Bounds { cycles: Cycles::ZERO, code_bytes: 0, stack_bytes: 0 };
+const NOTHING: Bounds = Bounds { cycles: Cycles::ZERO, code_bytes: 0, stack_bytes: 0, room: Cycles::ZERO };
 
 fn is_small(expanded: &Expanded) -> bool {
     let actors = &expanded.network.actors;

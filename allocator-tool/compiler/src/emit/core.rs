@@ -1,10 +1,11 @@
-//! One core's program: its rings, its jobs, and the loop that runs them.
+//! One core's program: its rings, its jobs, and what it sets up for them.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use sdf_design::network::{Code, Network};
 use sdf_soc::noc::slot_entry;
 
+use super::executor::executors;
 use super::job::{JobCode, Send, ring};
 use super::{Names, format, link, number, preamble, rows};
 use crate::plan::{self, Core, Place, Plan, Port};
@@ -30,7 +31,11 @@ pub fn firmware<'u>(
          the schedule, which the tool verifies\n//! against the compiled code: an edit here voids that proof.",
         core.id
     );
-    let mut main = preamble(&comment, user_files) + &emitter.executor() + &format(emitter.rings());
+    let mut main = preamble(&comment, user_files)
+        + &format(emitter.setup())
+        + &executors(plan, names, core)
+        + &emitter.budgets()
+        + &format(emitter.rings());
     let mut preloads = Vec::new();
     for visit in &core.visits {
         main += &emitter.job(visit.actor).text();
@@ -106,44 +111,15 @@ impl Emitter<'_> {
         let input = number(plan.first_frame.0);
         let output = number((plan.first_frame + plan.latency).0);
         let ready = number(plan.ready.0);
+        let contexts = (1..self.core.contexts.len()).map(|context| format_ident!("{}", Names::entry(context)));
         let audio = if self.core.id == 0 { quote!(Some((#input, #output))) } else { quote!(None) };
         quote! {
             /// What this tile sets up at boot.
             const SETUP: Setup = Setup {
-                clear_sram: &[#(#clear),*], slots: &[#(#slots),*], transfer_words: &[#(#words),*], audio: #audio, ready: #ready,
+                clear_sram: &[#(#clear),*], slots: &[#(#slots),*], transfer_words: &[#(#words),*], audio: #audio,
+                contexts: &[#(#contexts),*], ready: #ready,
             };
         }
-    }
-
-    /// Written as text, since the formatter would mangle the macro calls.
-    fn executor(&self) -> String {
-        let (mut dues, mut calls) = (TokenStream::new(), String::new());
-        for (tag, visit) in self.core.visits.iter().enumerate() {
-            let (due, job) = (format_ident!("due_{}", self.names.0[visit.actor]), self.names.job(visit.actor));
-            let (first, every) = (number(visit.first_round), number(visit.every));
-            dues.extend(quote!(let mut #due = Due::new(#first, #every);));
-            calls += &format!(
-                "        sdf_runtime::run_job!(round, {job}, due: {due}, offset: {}, tag: {tag});\n",
-                visit.offset
-            );
-        }
-        let start = number(self.plan.since_reset(self.core.start));
-        let round = number(self.core.round.0);
-        let setup = self.setup();
-        let text = format(quote! {
-            #setup
-            /// The schedule.
-            #[unsafe(no_mangle)]
-            extern "C" fn run(reset: u32) -> ! {
-                boot(reset, &SETUP);
-                let mut round = Round::first(reset.wrapping_add(#start), #round);
-                #dues
-                loop {
-                    round.advance();
-                }
-            }
-        });
-        text.replace("        round.advance();", &(calls + "        round.advance();")) + &self.budgets()
     }
 
     /// Has the compiler check what it can of the plan's memory.

@@ -1,6 +1,7 @@
 //! Pass 7: writes the plan as Rust. The code is thin, and its logic is in `sdf_runtime::firmware`.
 
 mod core;
+mod executor;
 mod firing;
 mod job;
 mod link;
@@ -29,6 +30,16 @@ impl Names {
     /// An actor's function.
     pub fn job(&self, actor: usize) -> String {
         job::function_name(&self.0[actor])
+    }
+
+    /// Where a context starts.
+    pub fn entry(context: usize) -> String {
+        if context == 0 { "_start".into() } else { format!("context{context}") }
+    }
+
+    /// The stack of a later context.
+    pub fn stack(context: usize) -> String {
+        format!("STACK{context}")
     }
 
     /// A port's ring, on any core.

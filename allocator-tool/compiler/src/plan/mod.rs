@@ -35,33 +35,50 @@ pub struct Plan {
     pub latency: Frames,
 }
 
+/// The most rounds of one context, and the most of its rounds after which all of its core's contexts repeat, that the
+/// verifier follows.
+pub const MAX_LAP_ROUNDS: u64 = 1 << 22;
+pub const MAX_PATTERN_ROUNDS: u64 = 1 << 17;
+
 /// Run `k` of an actor starts at `start + k * period` frames.
 #[derive(Clone, Debug)]
 pub struct Job {
     pub core: usize,
     pub period: Frames,
     pub start: Cycles,
-    /// The time that it may take.
+    /// The part of its core's time that it may take, with the executor's work for it.
+    pub cycles: Cycles,
+    /// From its start to its latest end. That is longer than `cycles` if earlier contexts interrupt it.
     pub window: Cycles,
     /// Its words of its core's SRAM.
     pub sram: Range<u64>,
 }
 
-/// One core's loop.
+/// One core's loops.
 #[derive(Clone, Debug)]
 pub struct Core {
     pub id: usize,
-    /// When round 0 starts.
-    pub start: Cycles,
-    pub round: Cycles,
-    /// In the order of the loop. A job's place here is its tag.
+    /// Those in use, from context 0. Each runs only while all those before it wait.
+    pub contexts: Vec<Context>,
+    /// Context by context, in the order of each one's loop. A job's place here is its tag.
     pub visits: Vec<Visit>,
 }
 
-/// A job as its core's loop sees it.
+/// One loop of rounds.
+#[derive(Clone, Copy, Debug)]
+pub struct Context {
+    /// When round 0 starts.
+    pub start: Cycles,
+    pub round: Cycles,
+    /// The size of a later context's stack. Context 0 has all the memory that is left.
+    pub stack_bytes: u64,
+}
+
+/// A job as its loop sees it.
 #[derive(Clone, Copy, Debug)]
 pub struct Visit {
     pub actor: usize,
+    pub context: usize,
     pub first_round: u64,
     pub every: u64,
     pub offset: Cycles,
@@ -115,6 +132,13 @@ impl Plan {
 
     pub fn transfers_from(&self, core: usize) -> impl Iterator<Item = &Transfer> {
         self.transfers.iter().filter(move |transfer| self.jobs[transfer.port.actor].core == core)
+    }
+}
+
+impl Core {
+    /// The tag and the visit of each job of one context.
+    pub fn visits_of(&self, context: usize) -> impl Iterator<Item = (usize, &Visit)> {
+        self.visits.iter().enumerate().filter(move |(_, visit)| visit.context == context)
     }
 }
 

@@ -9,8 +9,10 @@ use sdf_soc::bench::Outcome;
 
 use super::*;
 
+use crate::check::Graph;
 use crate::expand::Expanded;
 use crate::plan;
+use crate::support::Span;
 use crate::verify::Build;
 
 impl Report {
@@ -28,6 +30,7 @@ impl Report {
             sample_rate: expanded.network.sample_rate,
             cycles_per_frame: plan.clock.cycles_per_frame,
             latency: latency(expanded, build),
+            capacity: Capacity::of(expanded, build),
             nodes: (0..graph.nodes.len()).map(|index| node(expanded, &jobs, index)).collect(),
             edges: graph.edges.iter().map(edge).collect(),
             cores: cores(build),
@@ -75,9 +78,11 @@ fn jobs(expanded: &Expanded, build: &Build) -> Vec<Job> {
         node: actors[index].node,
         control: glides.contains(&index) || matches!(actors[index].code, Code::Listener { .. }),
         core: job.core,
+        context: build.context(index),
         block: job.period.0,
         start_cycle: job.start.0,
         window_cycles: job.window.0,
+        reserved_cycles: job.cycles.0,
         wcet_cycles: build.job_cycles(index).0,
     };
     build.plan.jobs.iter().enumerate().map(job).collect()
@@ -123,6 +128,7 @@ fn node(expanded: &Expanded, jobs: &[Job], index: usize) -> Node {
     Node {
         name: node.name.clone(),
         effect: node.effect.descriptor.name.clone(),
+        settings: settings(&expanded.graph, index),
         cores: own(false).map(|job| job.core).collect::<BTreeSet<_>>().into_iter().collect(),
         channels: expansion.outputs[0].len(),
         repetitions: expanded.balance.repetitions[index],
@@ -134,13 +140,27 @@ fn node(expanded: &Expanded, jobs: &[Job], index: usize) -> Node {
     }
 }
 
+/// Each on one line, and cut short if it is a long list.
+fn settings(graph: &Graph, node: usize) -> Vec<String> {
+    const MOST_CHARACTERS: usize = 120;
+    let mut spans: Vec<_> = graph.nodes[node].value_spans.values().collect();
+    spans.sort_by_key(|span| span.start);
+    let one_line = |span: &Span| {
+        let words = graph.source.text[span.clone()].split_whitespace();
+        let mut characters = words.flat_map(|word| [" ", word]).skip(1).flat_map(str::chars);
+        let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
+        if characters.next().is_some() { start + "…" } else { start }
+    };
+    spans.into_iter().map(one_line).collect()
+}
+
 fn cores(build: &Build) -> Vec<Core> {
     let plan = &build.plan;
     let core = |(core, firmware): (&plan::Core, &crate::verify::Firmware)| {
         let jobs = || core.visits.iter().map(|visit| &plan.jobs[visit.actor]);
         Core {
             id: core.id,
-            utilization: jobs().map(|job| job.window.0 as f64 / plan.cycles(job.period).0 as f64).sum(),
+            utilization: jobs().map(|job| job.cycles.0 as f64 / plan.cycles(job.period).0 as f64).sum(),
             code_bytes: firmware.facts.code_bytes,
             data_bytes: firmware.facts.data_bytes,
             stack_bytes: firmware.facts.stack_bytes,

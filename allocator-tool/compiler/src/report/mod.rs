@@ -2,6 +2,7 @@
 //! draw from it alone. Its numbers are bare, and their keys give their units.
 
 mod declared;
+mod fullness;
 mod gather;
 mod html;
 mod text;
@@ -9,6 +10,7 @@ mod text;
 use serde::Serialize;
 
 pub use declared::Declaration;
+pub use fullness::{Capacity, Resource, Share};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
@@ -18,6 +20,7 @@ pub struct Report {
     pub sample_rate: u32,
     pub cycles_per_frame: u32,
     pub latency: Latency,
+    pub capacity: Capacity,
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
     pub cores: Vec<Core>,
@@ -61,6 +64,8 @@ pub struct Step {
 pub struct Node {
     pub name: String,
     pub effect: String,
+    /// Those that the graph gives, as it writes them.
+    pub settings: Vec<String>,
     pub cores: Vec<usize>,
     pub channels: usize,
     pub repetitions: u64,
@@ -84,10 +89,10 @@ pub struct Edge {
 #[derive(Clone, Debug, Serialize)]
 pub struct Core {
     pub id: usize,
-    /// The share of its time that jobs' windows take.
+    /// The share of its time that is reserved for jobs.
     pub utilization: f64,
     pub code_bytes: u64,
-    /// Without the stack.
+    /// Without the stacks.
     pub data_bytes: u64,
     pub stack_bytes: u64,
     pub sram_bytes: u64,
@@ -125,10 +130,15 @@ pub struct Job {
     /// Whether it carries parameters rather than sound.
     pub control: bool,
     pub core: usize,
+    /// From 1 up, it runs in the gaps of the jobs of its core's earlier contexts.
+    pub context: usize,
     pub block: u64,
     /// Its first run, from the start of input frame 0.
     pub start_cycle: i64,
+    /// From its start to its latest end.
     pub window_cycles: i64,
+    /// The part of that which is kept for the job itself: all of it, in context 0.
+    pub reserved_cycles: i64,
     pub wcet_cycles: i64,
 }
 
@@ -153,6 +163,19 @@ pub struct MeasuredNode {
 impl Report {
     pub fn json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only plain keys") + "\n"
+    }
+
+    /// What the nodes have to say, and which jobs run in the gaps of others.
+    fn notes(&self) -> Vec<String> {
+        let own = self.nodes.iter().flat_map(|node| node.notes.iter().map(|note| format!("{}: {note}", node.name)));
+        let long = self.jobs.iter().filter(|job| job.context > 0).map(|job| {
+            let frames = job.window_cycles as f64 / f64::from(self.cycles_per_frame);
+            format!(
+                "{}: runs in the gaps of core {}, and ends within {frames:.1} of its {} frames",
+                job.name, job.core, job.block
+            )
+        });
+        own.chain(long).collect()
     }
 
     /// Who reads one of [`Noc::transfers`], in words.

@@ -25,9 +25,15 @@ impl Display for Report {
             grouped(self.sample_rate),
             grouped(self.cycles_per_frame)
         )?;
-        for section in
-            [self.node_table(), self.core_table(), self.channel_table(), self.latency_parts(), self.simulation()]
-        {
+        let sections = [
+            self.capacity_table(),
+            self.core_table(),
+            self.node_table(),
+            self.latency_parts(),
+            self.channel_table(),
+            self.simulation(),
+        ];
+        for section in sections {
             if !section.is_empty() {
                 write!(f, "\n{section}")?;
             }
@@ -37,6 +43,15 @@ impl Display for Report {
 }
 
 impl Report {
+    fn capacity_table(&self) -> String {
+        let rows = self.capacity.rows().map(|(name, unit, resource)| {
+            let full = format!("{:.0}%", 100.0 * resource.fullness());
+            let left = format!("{} {unit}", grouped(resource.left));
+            vec![name.into(), full, left, grouped(resource.largest_left), resource.main_users()]
+        });
+        table(&["", ">full", "left", ">in one piece", "used most by"], rows)
+    }
+
     fn node_table(&self) -> String {
         let mut headings = vec!["node", "effect", "cores", ">channels", ">repetitions", ">block", ">WCET", ">a frame"];
         headings.extend(self.measured.as_ref().map(|_| ">measured"));
@@ -47,11 +62,8 @@ impl Report {
             row.extend(self.measured.as_ref().map(|measured| grouped(measured.nodes[index].max_cycles)));
             row
         });
-        let notes = self
-            .nodes
-            .iter()
-            .flat_map(|node| node.notes.iter().map(|note| plain(&format!("  {}: {note}", node.name)) + "\n"));
-        if self.nodes.is_empty() { String::new() } else { table(&headings, rows) + &notes.collect::<String>() }
+        let notes: String = self.notes().iter().map(|note| format!("  {}\n", plain(note))).collect();
+        if self.nodes.is_empty() { String::new() } else { table(&headings, rows) + &notes }
     }
 
     fn core_table(&self) -> String {

@@ -36,7 +36,12 @@ impl Build {
         (core, visits.take_while(|visit| visit.actor != actor).count() as u32)
     }
 
-    /// The proved time of one run of an actor.
+    /// The context of its core that an actor runs in.
+    pub fn context(&self, actor: usize) -> usize {
+        self.schedule.jobs[actor].context
+    }
+
+    /// The proved time of one run of an actor, without any for which it is interrupted.
     pub fn job_cycles(&self, actor: usize) -> Cycles {
         let (core, tag) = self.tag(actor);
         self.cores[self.plan.cores.partition_point(|own| own.id < core)].facts.job_cycles[tag as usize]

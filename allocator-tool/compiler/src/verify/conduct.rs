@@ -9,14 +9,20 @@ use sdf_soc::map::register;
 use sdf_soc::noc::slot_entry;
 use sdf_wcet::conduct::{Job, Release, Send, Timetable};
 
-use super::rounds::{Rounds, due};
+use super::rounds::Rounds;
 use super::{CoreFacts, Violation};
 use crate::emit::Names;
 use crate::plan::{self, Core, Plan, Port, Transfer};
 
 /// The registers that the schedule depends on, which only the boot code may write.
-const SET_AT_BOOT: [u32; 5] =
-    [register::NOC_SLOT, register::NOC_LENGTH, register::NOC_PERIOD, register::ADC_FIRST, register::DAC_FIRST];
+const SET_AT_BOOT: [u32; 6] = [
+    register::NOC_SLOT,
+    register::NOC_LENGTH,
+    register::NOC_PERIOD,
+    register::ADC_FIRST,
+    register::DAC_FIRST,
+    register::CONTEXT,
+];
 
 /// One core's code, beside what was planned for it. Each check gives what it found wrong.
 struct Inspection<'a> {
@@ -26,6 +32,8 @@ struct Inspection<'a> {
     /// Of all cores, in the plan's order.
     facts: &'a [CoreFacts],
     core: &'a Core,
+    own: &'a CoreFacts,
+    /// That of context 0, which boots the tile.
     timetable: &'a Timetable,
     /// By tag.
     jobs: Vec<&'a Job>,
@@ -34,14 +42,22 @@ struct Inspection<'a> {
 pub fn check(network: &Network, plan: &Plan, names: &Names, facts: &[CoreFacts], found: &mut Vec<Violation>) {
     for (core, own) in plan.cores.iter().zip(facts) {
         let inspect = || -> Result<(), String> {
-            // The timing check refuses a loop with too many rounds.
-            let (Some(rounds), Some(timetable)) = (Rounds::of(core), &own.timetable) else { return Ok(()) };
             let doubted = |doubt| format!("cannot be followed: {doubt}");
-            let timetable = timetable.as_ref().map_err(doubted)?;
+            let mut loops = Vec::new();
+            for (context, found) in own.contexts.iter().enumerate() {
+                // The timing check refuses a loop with too many rounds.
+                let (Some(rounds), Some(timetable)) = (Rounds::of(core, context), &found.timetable) else {
+                    return Ok(());
+                };
+                loops.push((rounds, timetable.as_ref().map_err(doubted)?));
+            }
             let jobs = own.jobs.iter().map(|job| job.as_ref().map_err(doubted)).collect::<Result<_, _>>()?;
-            let inspection = Inspection { network, plan, names, facts, core, timetable, jobs };
+            let inspection = Inspection { network, plan, names, facts, core, own, timetable: loops[0].1, jobs };
             inspection.boot()?;
-            inspection.releases(rounds)?;
+            for (context, (rounds, timetable)) in loops.iter().enumerate() {
+                inspection.start(context, timetable)?;
+                inspection.releases(context, rounds, timetable)?;
+            }
             (0..core.visits.len()).try_for_each(|tag| inspection.job(tag))
         };
         if let Err(what) = inspect() {
@@ -92,6 +108,9 @@ impl Inspection<'_> {
                 values.insert((register::NOC_SLOT, slot.slot as u32), slot_entry(transfer.channel, slot.route));
             }
         }
+        for context in 1..self.core.contexts.len() {
+            values.insert((register::CONTEXT, context as u32), self.own.address(&Names::entry(context)));
+        }
         if self.core.id == 0 {
             values.insert((register::ADC_FIRST, 0), plan.first_frame.0 as u32);
             values.insert((register::DAC_FIRST, 0), (plan.first_frame + plan.latency).0 as u32);
@@ -99,13 +118,31 @@ impl Inspection<'_> {
         values
     }
 
+    /// A context takes its own stack, and a later one does nothing before its first job.
+    fn start(&self, context: usize, timetable: &Timetable) -> Result<(), String> {
+        let top = match context {
+            0 => self.own.address("__stack_top"),
+            _ => self.own.symbols.get(&Names::stack(context)).map_or(0, |stack| stack.end as u32),
+        };
+        if timetable.stack_top != top {
+            return Err(format!("gives context {context} the wrong stack"));
+        }
+        if context > 0 && (timetable.stores || !timetable.writes.is_empty() || !timetable.waits.is_empty()) {
+            return Err(format!("lets context {context} do more than run its jobs"));
+        }
+        Ok(())
+    }
+
     /// The right function starts at the right cycle, in the opening and in every lap.
-    fn releases(&self, rounds: Rounds) -> Result<(), String> {
-        let mut real = self.timetable.releases.iter();
+    fn releases(&self, context: usize, rounds: &Rounds, timetable: &Timetable) -> Result<(), String> {
+        let mut real = timetable.releases.iter();
         for round in 0..rounds.opening + rounds.lap {
-            for (tag, start) in due(self.core, round) {
+            for (tag, start) in rounds.due(round) {
                 let time = self.plan.since_reset(start);
-                if real.next() != Some(&Release { round, tag: tag as u32, time, entry: self.jobs[tag].entry }) {
+                let window = self.plan.jobs[self.core.visits[tag].actor].window;
+                let deadline = (context > 0).then(|| self.plan.since_reset(start + window));
+                if real.next() != Some(&Release { round, tag: tag as u32, time, entry: self.jobs[tag].entry, deadline })
+                {
                     return Err(format!("does not start {} at cycle {time}", self.name(tag)));
                 }
             }
@@ -113,7 +150,7 @@ impl Inspection<'_> {
         if real.next().is_some() {
             return Err("starts a job that is not due".into());
         }
-        if self.timetable.lap_cycles != (self.core.round * rounds.lap).0 as u32 {
+        if timetable.lap_cycles != rounds.lap_cycles().0 as u32 {
             return Err("has rounds of the wrong length".into());
         }
         Ok(())

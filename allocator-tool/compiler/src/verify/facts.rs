@@ -6,7 +6,7 @@ use std::ops::Range;
 use sdf_soc::map::{CODE_BASE, CODE_BYTES, DATA_BASE, DATA_BYTES};
 use sdf_soc::timing::Class;
 use sdf_wcet::conduct::{Doubt, Job, Timetable};
-use sdf_wcet::{Point, Program};
+use sdf_wcet::{Point, Program, Stretch};
 
 use super::rounds::Rounds;
 use crate::bound::symbols;
@@ -17,29 +17,38 @@ use crate::plan::{Core, Cycles};
 pub struct CoreFacts {
     pub symbols: BTreeMap<String, Range<u64>>,
     pub code_bytes: u64,
-    /// Without the stack.
+    /// Without the stacks.
     pub data_bytes: u64,
+    /// The most that context 0 can use, and all that is set aside for the others.
     pub stack_bytes: u64,
     /// For each visit, from the job's start to its end, with the call.
     pub job_cycles: Vec<Cycles>,
     /// For each visit, what its job does besides computing.
     pub jobs: Vec<Result<Job, Doubt>>,
-    /// The most cycles from each point of the executor to each that can follow it.
+    /// For each context in use.
+    pub contexts: Vec<ContextFacts>,
+}
+
+#[derive(Clone)]
+pub struct ContextFacts {
+    /// The most that it can use.
+    pub stack_bytes: u64,
+    /// What its longest instruction needs of a gap.
+    pub room: Cycles,
+    /// The most cycles from each point of its executor to each that can follow it.
     pub stretches: BTreeMap<(Point, Point), Cycles>,
-    /// What the executor does, and when. There is none if its rounds are too many to follow.
+    /// What its executor does, and when. There is none if its rounds are too many to follow.
     pub timetable: Option<Result<Timetable, Doubt>>,
 }
 
 /// Analyses a core's ELF. An error comes with the actor at fault, if it is in one.
 pub fn facts(elf: &[u8], core: &Core, names: &Names) -> Result<CoreFacts, (Option<usize>, sdf_wcet::Error)> {
     let program = Program::parse(elf).map_err(|error| (None, error))?;
-    let symbols = symbols(elf);
-    let address = |name: &str| symbols.get(name).map_or(u64::from(u32::MAX), |symbol| symbol.start);
-    let code_bytes = address("__code_end").saturating_sub(CODE_BASE.into());
-    let above_stack = u64::from(DATA_BASE + DATA_BYTES).saturating_sub(address("__stack_top"));
-    let data_bytes = address("__data_end").saturating_sub(DATA_BASE.into()) + above_stack;
-    let mut facts = CoreFacts { symbols, code_bytes, data_bytes, ..CoreFacts::default() };
-    if code_bytes > CODE_BYTES.into() || data_bytes > DATA_BYTES.into() {
+    let mut facts = CoreFacts { symbols: symbols(elf), ..CoreFacts::default() };
+    let above_stack = (DATA_BASE + DATA_BYTES).saturating_sub(facts.address("__stack_top"));
+    facts.code_bytes = facts.address("__code_end").saturating_sub(CODE_BASE).into();
+    facts.data_bytes = u64::from(facts.address("__data_end").saturating_sub(DATA_BASE)) + u64::from(above_stack);
+    if facts.code_bytes > CODE_BYTES.into() || facts.data_bytes > DATA_BYTES.into() {
         return Ok(facts);
     }
 
@@ -49,11 +58,27 @@ pub fn facts(elf: &[u8], core: &Core, names: &Names) -> Result<CoreFacts, (Optio
         facts.jobs.push(job);
     }
 
-    let executor = program.stretches("_start").map_err(|error| (None, error))?;
-    facts.stack_bytes = executor.stack_bytes.into();
-    for stretch in executor.stretches {
-        facts.stretches.insert((stretch.from, stretch.to), Cycles::of(stretch.cycles));
+    for context in 0..core.contexts.len() {
+        // Context 0 starts where the hardware does, whatever the symbols say.
+        let entry = if context == 0 { CODE_BASE } else { facts.address(&Names::entry(context)) };
+        let executor = program.stretches(&format!("{entry:#x}")).map_err(|error| (None, error))?;
+        let stretch = |stretch: &Stretch| ((stretch.from, stretch.to), Cycles::of(stretch.cycles));
+        facts.contexts.push(ContextFacts {
+            stack_bytes: executor.stack_bytes.into(),
+            room: executor.room.into(),
+            stretches: executor.stretches.iter().map(stretch).collect(),
+            timetable: Rounds::of(core, context).map(|rounds| program.timetable(entry, rounds.opening, rounds.lap)),
+        });
     }
-    facts.timetable = Rounds::of(core).map(|rounds| program.timetable(rounds.opening, rounds.lap));
+    let set_aside: u64 = core.contexts.iter().map(|context| context.stack_bytes).sum();
+    facts.data_bytes = facts.data_bytes.saturating_sub(set_aside);
+    facts.stack_bytes = facts.contexts[0].stack_bytes + set_aside;
     Ok(facts)
+}
+
+impl CoreFacts {
+    /// Where a symbol is; beyond every memory if there is none of that name.
+    pub fn address(&self, name: &str) -> u32 {
+        self.symbols.get(name).map_or(u32::MAX, |symbol| symbol.start as u32)
+    }
 }

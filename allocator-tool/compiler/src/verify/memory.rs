@@ -34,6 +34,11 @@ pub fn check(network: &Network, plan: &Plan, names: &Names, facts: &[CoreFacts],
             found.push(Violation::MemoryFull { core: core.id, code, data });
             continue;
         }
+        for (context, own) in facts.contexts.iter().enumerate().skip(1) {
+            let size = facts.symbols.get(&Names::stack(context)).map_or(0, |stack| stack.end - stack.start);
+            let user = core.visits_of(context).next().filter(|_| own.stack_bytes > size);
+            found.extend(user.map(|(_, visit)| Violation::StackFull { actor: visit.actor, needed: own.stack_bytes }));
+        }
         for ring in plan.rings.iter().filter(|ring| ring.core == core.id) {
             let name = names.ring(ring.port);
             let placed = facts.symbols.get(&name).is_some_and(|at| {

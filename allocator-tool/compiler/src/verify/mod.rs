@@ -10,6 +10,7 @@ mod memory;
 mod network;
 mod rounds;
 mod streams;
+mod supply;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -27,10 +28,13 @@ use crate::plan::{Cycles, Plan};
 /// A way in which the firmware could break the promise.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Violation {
-    /// A job, with the executor's work after it, can run past its window or into the next job.
+    /// A job, with the executor's work after it, can run past its window or into the next job. It lacks this many
+    /// cycles of its own.
     Overrun { actor: usize, by: Cycles },
     /// A core's code or data is too large by this many bytes.
     MemoryFull { core: usize, code: u64, data: u64 },
+    /// The stack of this actor's context, which is a later one, is smaller than this.
+    StackFull { actor: usize, needed: u64 },
     /// A bank cannot hold the rings that the network must reach.
     BankFull { core: usize, by: u64 },
     /// A frame may be read before it has arrived.
@@ -53,6 +57,7 @@ impl Violation {
             Violation::MemoryFull { core, code, data } => {
                 format!("core {core} lacks {code} bytes of code memory and {data} of data memory")
             }
+            Violation::StackFull { actor, needed } => format!("`{}` needs {needed} bytes of stack", name(actor)),
             Violation::BankFull { core, by } => {
                 format!("core {core} lacks {by} bytes of memory for what it sends or receives")
             }

@@ -8,7 +8,9 @@ use crate::report::Report;
 use crate::support::grouped;
 
 const MOST_COLUMNS: usize = 8;
-const NODE_HEIGHT: f64 = 58.0;
+/// A box has lines for its name, its effect, this many settings, and its cores.
+const SETTING_LINES: usize = 3;
+const NODE_HEIGHT: f64 = 94.0;
 const GAP: f64 = 28.0;
 /// Room at each side for edges to turn in.
 const MARGIN: f64 = 40.0;
@@ -48,8 +50,8 @@ pub fn section(report: &Report) -> String {
     body.extend(edges.iter().zip(&layout.wires).map(|(&(from, to, tokens), wire)| sheet.wire(from, to, tokens, wire)));
     for (name, &spot) in names.iter().zip(&sheet.spots) {
         body += &match report.nodes.iter().find(|node| node.name == *name) {
-            Some(node) => sheet.node(spot, name, &node.effect, &node.cores),
-            None => sheet.node(spot, name, if *name == "in" { "ADC" } else { "DAC" }, &[]),
+            Some(node) => sheet.node(spot, name, &node.effect, &node.settings, &node.cores),
+            None => sheet.node(spot, name, if *name == "in" { "ADC" } else { "DAC" }, &[], &[]),
         };
     }
     heading("Graph", "Each node has the colour of its core. A dashed edge starts with frames of silence.")
@@ -82,7 +84,7 @@ impl Sheet {
         Sheet { spots, node_width, height }
     }
 
-    fn node(&self, Spot { x, y, .. }: Spot, name: &str, effect: &str, cores: &[usize]) -> String {
+    fn node(&self, Spot { x, y, .. }: Spot, name: &str, effect: &str, settings: &[String], cores: &[usize]) -> String {
         let (width, left, top) = (self.node_width, x - self.node_width / 2.0, y - NODE_HEIGHT / 2.0);
         let list = cores.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
         let (paint, place) = match cores {
@@ -91,16 +93,26 @@ impl Sheet {
             _ if list.len() <= 10 => (String::new(), format!("cores {list}")),
             _ => (String::new(), format!("{} cores", cores.len())),
         };
-        let mut svg = format!("<g class='node' {paint}><title>{}: {}</title>", escape(name), escape(effect));
+        let mut svg = format!(
+            "<g class='node' {paint}><title>{}</title>",
+            escape(&format!("{name}: {effect}({})", settings.join(", ")))
+        );
         svg += &format!("<rect x='{left:.1}' y='{top:.1}' width='{width:.1}' height='{NODE_HEIGHT}' rx='6'/>");
         let share = (width - 8.0) / cores.len() as f64;
         for (nth, &core) in cores.iter().enumerate().filter(|_| cores.len() > 1) {
             let (x, y, paint) = (left + 4.0 + nth as f64 * share, top + NODE_HEIGHT - 6.0, colour(core));
             svg += &format!("<rect class='share' {paint} x='{x:.1}' y='{y:.1}' width='{share:.1}' height='5'/>");
         }
-        for (class, text, size, down) in
-            [("name", name, 13.0, 17.0), ("", effect, 11.0, 33.0), ("faint", &place, 10.0, 48.0)]
-        {
+        let mut shown = settings.to_vec();
+        if shown.len() > SETTING_LINES {
+            shown.truncate(SETTING_LINES - 1);
+            shown.push(format!("and {} more", settings.len() - shown.len()));
+        }
+        let mut lines = vec![("name", name, 13.0, 17.0), ("", effect, 11.0, 32.0), ("faint", &place, 10.0, 84.0)];
+        lines.extend(
+            shown.iter().zip(0..).map(|(text, line)| ("setting", &text[..], 9.0, 46.0 + 12.0 * f64::from(line))),
+        );
+        for (class, text, size, down) in lines {
             svg += &format!(
                 "<text class='{class}' x='{x:.1}' y='{:.1}'>{}</text>",
                 top + down,

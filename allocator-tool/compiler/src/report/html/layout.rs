@@ -5,7 +5,7 @@ use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::DiGraph;
 
 /// The height that a node takes, with the space around it.
-const NODE_PITCH: f64 = 74.0;
+const NODE_PITCH: f64 = 110.0;
 const WIRE_PITCH: f64 = 14.0;
 const LABEL_PITCH: f64 = 36.0;
 const SWEEPS: usize = 6;

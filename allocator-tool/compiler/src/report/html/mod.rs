@@ -13,7 +13,7 @@ use crate::support::{count, grouped};
 
 impl Report {
     pub fn html(&self) -> String {
-        let sections = [summary, graph::section, timeline::section, tables::network, tables::cores, tables::times];
+        let sections = [summary, tables::capacity, graph::section, tables::times, timeline::section, tables::network];
         format!(
             "<!DOCTYPE html>\n<html lang='en'>\n<meta charset='utf-8'>\n\
              <meta name='viewport' content='width=device-width, initial-scale=1'>\n\

@@ -1,4 +1,4 @@
-//! The page's tables: the network's slots, the cores' load and memory, and the nodes' times.
+//! The page's tables: what is left of the machine, the nodes' times, and the network's slots.
 
 use sdf_soc::map::{CODE_BYTES, DATA_BYTES, SRAM_WORDS};
 
@@ -50,10 +50,26 @@ fn slots(report: &Report) -> String {
     html + "</table></div>\n"
 }
 
-pub fn cores(report: &Report) -> String {
+pub fn capacity(report: &Report) -> String {
+    let rows = report.capacity.rows().map(|(name, unit, resource)| {
+        vec![
+            name.into(),
+            format!("{:.0}%{}", 100.0 * resource.fullness(), bar(0, resource.fullness(), None)),
+            format!("{} {unit}", grouped(resource.left)),
+            grouped(resource.largest_left),
+            escape(&resource.main_users()),
+        ]
+    });
+    let hint = "Over all the cores that the graph may use. One part of a node must fit in one piece, on one core.";
+    heading("How full it is", hint)
+        + &table(&["", "Full", ">Left", ">In one piece", "Used most by"], rows)
+        + &cores(report)
+}
+
+fn cores(report: &Report) -> String {
     let [code, data, sram] = [CODE_BYTES, DATA_BYTES, SRAM_BYTES].map(|bytes| grouped(bytes / 1024));
     let hint = format!(
-        "Load is the share of time kept for jobs' windows. A core has {code} KiB for code, and {data} KiB for data and \
+        "Load is the share of time kept for jobs. A core has {code} KiB for code, and {data} KiB for data and \
          stack. Four cores share {sram} KiB of SRAM."
     );
     let row = |core: &Core| {
@@ -69,7 +85,7 @@ pub fn cores(report: &Report) -> String {
         ]
     };
     let headings = ["Core", "Load", "Code", "Data and stack", "SRAM", ">Stack bound"];
-    heading("Load and memory", &hint) + &table(&headings, report.cores.iter().map(row))
+    format!("<p class='hint'>{hint}</p>\n") + &table(&headings, report.cores.iter().map(row))
 }
 
 pub fn times(report: &Report) -> String {
@@ -99,7 +115,6 @@ pub fn times(report: &Report) -> String {
         "In cycles, from the machine code. WCET is one run over a block of frames; for a split node, of its longest \
          part. {last}"
     );
-    let notes = report.nodes.iter().flat_map(|node| node.notes.iter().map(|note| format!("{}: {note}", node.name)));
-    let notes: String = notes.map(|note| format!("<p class='hint'>{}</p>\n", escape(&note))).collect();
+    let notes: String = report.notes().iter().map(|note| format!("<p class='hint'>{}</p>\n", escape(note))).collect();
     heading("Worst-case execution times", &hint) + &table(&headings, report.nodes.iter().enumerate().map(row)) + &notes
 }

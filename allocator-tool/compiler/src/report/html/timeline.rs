@@ -18,7 +18,8 @@ const LEAST_PITCH: f64 = 10.0;
 pub fn section(report: &Report) -> String {
     let hint = "Time runs in frames from the start of input frame 0. Coloured bars are jobs' windows, and thin ones \
                 their transfers. The outlined bars are the critical path, from that input frame to the dashed line, \
-                where its answer leaves. Delay that effects declare is not drawn.";
+                where its answer leaves. A pale bar is a long job, which runs in the gaps of \
+                the others on its core. Delay that effects declare is not drawn.";
     let frames = report.latency.schedule_frames + 1 + report.latency.schedule_frames / 16;
     let mut html = heading("Timeline", hint) + &Timeline::new(report, frames).draw();
     let longest = report.jobs.iter().filter(|job| !job.control).map(|job| job.block).max().unwrap_or(1);
@@ -149,14 +150,15 @@ impl<'a> Timeline<'a> {
         let transfer = sent.map(|channel| channel.bound_cycles).max();
         let (mut windows, mut transfers) = (String::new(), String::new());
         if self.width(period) < LEAST_PITCH {
-            windows = self.bar(0, end, middle, (13.0 * job.window_cycles as f64 / period as f64).max(1.0));
+            windows = self.bar(0, end, middle, (13.0 * job.reserved_cycles as f64 / period as f64).max(1.0));
         } else {
             for start in (job.start_cycle.rem_euclid(period) - period..end).step_by(period as usize) {
                 windows += &self.bar(start, job.window_cycles, middle, 13.0);
                 transfers.extend(transfer.map(|bound| self.bar(start + job.window_cycles, bound, middle, 4.0)));
             }
         }
-        let mut svg = format!("<g {}>{}<path class='job' d='{windows}'/>", colour(job.core), title(job));
+        let class = if job.context > 0 { "job long" } else { "job" };
+        let mut svg = format!("<g {}>{}<path class='{class}' d='{windows}'/>", colour(job.core), title(job));
         if !transfers.is_empty() {
             svg += &format!("<path class='transfer' d='{transfers}'/>");
         }
