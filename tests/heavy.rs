@@ -108,3 +108,26 @@ fn the_cabinet_is_current() {
     let same = saved.len() == taps.len() && saved.iter().zip(&taps).all(|(a, b)| (a - b).abs() < 1e-7);
     assert!(same, "graphs/ir/cabinet.wav is stale: run `SDF_WRITE_CABINET=1 cargo test --test e2e the_cabinet`");
 }
+
+#[test]
+fn a_response_with_equal_channels_is_computed_once() {
+    for effect in [r#"Convolution(ir: "response.wav")"#, r#"Fir(file: "response.wav")"#] {
+        let folder =
+            Folder::with_graph(&format!(r#"(outputs: 2, nodes: {{"a": {effect}}}, connections: ["in -> a -> out"])"#));
+        let (taps, input) = (noise(1, 200, 0.02), [noise(2, 400, 0.5)]);
+        let play = |response: &[Vec<f64>]| {
+            folder.write_wav("response.wav", 48_000, response);
+            let (report, output) = folder.play("sim", "graph.ron", &input, &[]);
+            let shared = node(&report, "a")["notes"].to_string().contains("one convolution serves both");
+            (node(&report, "a")["wcet_per_frame"].as_f64().unwrap(), shared, output)
+        };
+        let (mono_cycles, _, mono_output) = play(std::slice::from_ref(&taps));
+        let (cycles, shared, output) = play(&[taps.clone(), taps.clone()]);
+        assert!(shared && cycles < 1.1 * mono_cycles && output == mono_output, "{effect}: {cycles} for {mono_cycles}");
+
+        let mut other = taps.clone();
+        other[199] += 0.001;
+        let (cycles, shared, output) = play(&[taps.clone(), other]);
+        assert!(!shared && cycles > 1.8 * mono_cycles && output[0] != output[1], "{effect}");
+    }
+}

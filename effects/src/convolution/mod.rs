@@ -53,18 +53,23 @@ pub struct Convolution {
 impl Effect for Convolution {
     fn design(&self, node: &mut Node) -> Designed {
         let responses = self.responses()?;
-        let routes = Routes::new(node, responses.len()).ok_or_else(|| {
+        let mut routes = Routes::new(node, responses.len()).ok_or_else(|| {
             let cause = format!("{} channels reach it, but its response has {}", node.channels(), responses.len());
             Problem::new("ir", cause, "choose one of the response's channels with `channel`")
         })?;
-        routes.note().into_iter().for_each(|note| node.note(note));
+        // A live host can be sent another response, whose channels may differ.
+        if node.platform() == Platform::Board {
+            routes.share(node, &responses);
+        }
+        routes.notes().into_iter().for_each(|note| node.note(note));
         let scale = self.describe(&responses, node);
         let (input, length) = (node.input(0), responses[0].len());
         let split = (node.platform() == Platform::Board).then(|| Split::new(length));
         if let Some(split) = split {
             if length > split::MOST_TAPS {
                 let cause = format!("its {length} taps are far more than the board holds");
-                return Err(Problem::new("ir", cause, r#"set `max_taps: 8192`, or `platform: "host"`"#));
+                let remedy = r#"set `platform: "host"`, or cut it with `max_taps`: a build then says how many fit"#;
+                return Err(Problem::new("ir", cause, remedy));
             }
             node.note(split.describe(length));
             node.scales_with("max_taps", length, "taps");

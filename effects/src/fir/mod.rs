@@ -51,11 +51,12 @@ impl Effect for Fir {
         if length == 0 {
             return Err(Problem::new(param, "it has no taps", "give `taps` or `file`"));
         }
-        let routes = Routes::new(node, responses.len()).ok_or_else(|| {
+        let mut routes = Routes::new(node, responses.len()).ok_or_else(|| {
             let cause = format!("{} channels reach it, but its response has {}", node.channels(), responses.len());
             Problem::new(param, cause, "give a mono response, or one channel for each")
         })?;
-        routes.note().into_iter().for_each(|note| node.note(note));
+        routes.share(node, responses);
+        routes.notes().into_iter().for_each(|note| node.note(note));
         let input = node.input(0);
         let output = if node.has_floats() {
             let kernels: Vec<_> = responses.iter().map(|taps| float::FloatTaps::code(taps)).collect();
