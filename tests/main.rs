@@ -1,5 +1,6 @@
 //! End-to-end tests through the command, in one binary so that it is linked once.
 
+mod advice;
 mod board;
 mod cache;
 mod check;

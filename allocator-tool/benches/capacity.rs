@@ -1,9 +1,11 @@
-//! The most of each heavy effect that fits one core and four, found by asking the allocator.
+//! The most of each heavy effect that fits one core and four, found by asking the allocator, and how long that takes.
 
+use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
-/// The size that the tool says would fit, when asked for `node` at a size that does not.
-fn most(node: &str, cores: usize) -> String {
+/// The size that the tool says would fit, when asked for `node` at a size that does not, and the seconds that it took.
+fn most(node: &str, cores: usize, cache: &Path) -> String {
     let folder = tempfile::tempdir().unwrap();
     let mut random = fastrand::Rng::with_seed(1);
     for (name, taps) in [("short.txt", 2048), ("long.txt", 65_536)] {
@@ -17,11 +19,18 @@ fn most(node: &str, cores: usize) -> String {
     let graph =
         format!(r#"(cores: {cores}, max_latency_ms: 1000, nodes: {{"a": {node}}}, connections: ["{source}a -> out"])"#);
     std::fs::write(folder.path().join("graph.ron"), graph).unwrap();
-    let ran = Command::new(env!("CARGO_BIN_EXE_sdf-alloc")).current_dir(&folder).arg("graph.ron").output().unwrap();
+    let started = Instant::now();
+    let ran = Command::new(env!("CARGO_BIN_EXE_sdf-alloc"))
+        .current_dir(&folder)
+        .env("SDF_ALLOC_CACHE", cache)
+        .arg("graph.ron")
+        .output()
+        .unwrap();
     let messages = String::from_utf8_lossy(&ran.stderr);
     let advice =
         messages.lines().find(|line| line.contains("would fit in")).and_then(|line| line.split_whitespace().nth(2));
-    advice.unwrap_or(if ran.status.success() { "the largest size" } else { "none" }).into()
+    let size = advice.unwrap_or(if ran.status.success() { "the largest size" } else { "none" });
+    format!("{size} ({:.1} s)", started.elapsed().as_secs_f64())
 }
 
 fn main() {
@@ -37,8 +46,11 @@ fn main() {
             "1,024 at 316 Hz on a ClearSpeed CSX600",
         ),
     ];
+    // A cache that has the libraries, and nothing of these graphs.
+    let cache = tempfile::tempdir().unwrap();
+    most("Gain", 1, cache.path());
     println!("| Mono at 48 kHz | One core | Four cores | Published |\n|---|---|---|---|");
     for (name, node, published) in rows {
-        println!("| {name} | {} | {} | {published} |", most(&node, 1), most(&node, 4));
+        println!("| {name} | {} | {} | {published} |", most(&node, 1, cache.path()), most(&node, 4, cache.path()));
     }
 }

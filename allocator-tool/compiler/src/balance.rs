@@ -49,10 +49,13 @@ pub fn balance(graph: &Graph) -> Result<Balance> {
     Ok(Balance { repetitions, periods })
 }
 
-/// Adds the remedy of putting so many initial frames on an edge.
+/// Adds the remedy of putting so many initial frames on one of the graph's edges.
 pub fn give_frames(error: Diagnostic, graph: &Graph, edge: &Edge, frames: u64) -> Diagnostic {
     let arrow = format!("-[{frames}]->");
-    let error = error.help(format!("give this edge {}: `{arrow}`", count(frames, "initial frame")));
+    let route = format!("{} -> {}", graph.name_of(edge.from.vertex), graph.name_of(edge.to.vertex));
+    let mut error = error.help(format!("give `{route}` {}: `{arrow}`", count(frames, "initial frame")));
+    let index = graph.edges.iter().position(|own| std::ptr::eq(own, edge));
+    error.suggested_frames = index.map(|index| (index as u32, frames));
     // An edge in text with escapes has the whole string for its span.
     let text = &graph.source.text[edge.span.clone()];
     match text.split_once("->").filter(|_| !text.starts_with('"')) {

@@ -31,7 +31,7 @@ pub struct Built {
 
 impl Args {
     pub fn load(&self) -> Result<Expanded> {
-        driver::load(&self.graph, None, &Terminal)
+        driver::load_to_build(&self.graph, &Terminal)
     }
 
     pub fn build(&self, expanded: Expanded) -> Result<Built> {

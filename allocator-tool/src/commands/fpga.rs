@@ -35,7 +35,7 @@ pub fn board_firmware(expanded: &Expanded) -> Result<(Clock, Vec<Option<Image>>)
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let expanded = driver::load(&args.graph, None, &Terminal)?;
+    let expanded = driver::load_to_build(&args.graph, &Terminal)?;
     let (clock, images) = board_firmware(&expanded)?;
     let project = Project::new(clock, &images).map_err(|error| Diagnostic::new(error.to_string()))?;
     let folder = args.out_dir.clone().unwrap_or_else(|| driver::default_folder(&expanded.graph).join("quartus"));

@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, output: &Output) -> Result<()> {
-    let (clock, images) = board_firmware(&driver::load(&args.graph, None, &Terminal)?)?;
+    let (clock, images) = board_firmware(&driver::load_to_build(&args.graph, &Terminal)?)?;
     let transfer = Transfer::new(Grid::BOARD, clock, &images).map_err(explain)?;
     let mut port = port::open(&args.port)?;
     let bytes = transfer.size() as u64;

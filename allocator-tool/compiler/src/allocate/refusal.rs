@@ -1,9 +1,12 @@
 //! Tells the user why a graph has no schedule: the line, the sum, and what would make it fit.
 
+use std::collections::BTreeMap;
+
 use sdf_scheduler::{MemoryKind, Problem, Refusal};
 use sdf_soc::noc::MAX_TRANSFER_WORDS;
 
-use crate::check::Vertex;
+use crate::balance::give_frames;
+use crate::check::{Edge, Vertex};
 use crate::expand::Expanded;
 use crate::plan::{self, Frames};
 use crate::support::{Diagnostic, grouped};
@@ -29,12 +32,12 @@ pub fn explain(expanded: &Expanded, problem: &Problem, refusal: &Refusal) -> Dia
                 .note(it.load(actors))
                 .help("move or remove a `pin`, or make a node cheaper")
         }
-        Refusal::Overloaded { actor, needed, available } => it
-            .at(actor, format!("the cores are overloaded: the graph needs {} cycles a frame, and {} have {}", grouped(needed), problem.cores, grouped(available)))
+        Refusal::Overloaded { needed, available, .. } => it
+            .at_heaviest(0..problem.actors.len(), format!("the cores are overloaded: the graph needs {} cycles a frame, and {} have {}", grouped(needed), problem.cores, grouped(available)))
             .note(it.load(&(0..problem.actors.len()).collect::<Vec<_>>()))
-            .help(format!("save {} cycles a frame, or raise `cores`; above 4 is for the simulator only", grouped(needed.saturating_sub(available)))),
+            .help("make the graph cheaper, or raise `cores`; above 4 is for the simulator only"),
         Refusal::NotFound { core, ref actors, needed, available } => it
-            .at(actors[0], format!("no way was found to share the nodes out: at best core {core} is overloaded, needing {} of its {} cycles a frame at its busiest", grouped(needed), grouped(available)))
+            .at_heaviest(0..problem.actors.len(), format!("no way was found to share the nodes out: at best core {core} is overloaded, needing {} of its {} cycles a frame at its busiest", grouped(needed), grouped(available)))
             .note(it.load(actors))
             .note("each job stays on one core, and must finish before it is due again")
             .help("raise `cores`, remove `pin` or `block`, give loops more initial frames, or make a node cheaper"),
@@ -57,22 +60,39 @@ impl Explainer<'_> {
         self.expanded.graph.error_at_setting("", self.expanded.network.actors[actor].node, cause)
     }
 
+    /// Points at the node whose removal would save the most time.
+    fn at_heaviest(&self, actors: impl Iterator<Item = usize>, cause: String) -> Diagnostic {
+        let heaviest = self.loads(actors).into_iter().find_map(|(node, _)| node);
+        self.expanded.graph.error_at_setting("", heaviest, cause)
+    }
+
+    /// The cycles a frame of each node among some actors, and of those that belong to none. The largest is first.
+    fn loads(&self, actors: impl Iterator<Item = usize>) -> Vec<(Option<usize>, u64)> {
+        let mut loads = BTreeMap::new();
+        for index in actors {
+            let actor = &self.problem.actors[index];
+            let cycles = (actor.cost.of(1) + self.problem.machine.dispatch).div_ceil(actor.period);
+            *loads.entry(self.expanded.network.actors[index].node).or_default() += cycles;
+        }
+        let mut loads = Vec::from_iter(loads);
+        loads.sort_by_key(|&(_, cycles)| std::cmp::Reverse(cycles));
+        loads
+    }
+
     /// The largest terms of the actors' load.
     fn load(&self, actors: &[usize]) -> String {
-        let per_frame = |actor: usize| {
-            let actor = &self.problem.actors[actor];
-            (actor.cost.of(1) + self.problem.machine.dispatch).div_ceil(actor.period)
+        let loads = self.loads(actors.iter().copied());
+        let (named, rest) = loads.split_at(loads.len().min(MOST_NAMED));
+        let term = |&(node, cycles): &(Option<usize>, u64)| match node {
+            Some(node) => format!("`{}` {}", self.expanded.graph.nodes[node].name, grouped(cycles)),
+            None => format!("the platform {}", grouped(cycles)),
         };
-        let mut actors = actors.to_vec();
-        actors.sort_by_key(|&actor| std::cmp::Reverse(per_frame(actor)));
-        let (named, rest) = actors.split_at(actors.len().min(MOST_NAMED));
-        let mut terms: Vec<_> =
-            named.iter().map(|&actor| format!("{} {}", self.name(actor), grouped(per_frame(actor)))).collect();
+        let mut terms: Vec<_> = named.iter().map(term).collect();
         if !rest.is_empty() {
             terms.push(format!(
                 "{} others {}",
                 rest.len(),
-                grouped(rest.iter().map(|&actor| per_frame(actor)).sum::<u64>())
+                grouped(rest.iter().map(|(_, cycles)| cycles).sum::<u64>())
             ));
         }
         format!("cycles a frame, before any saving from blocks: {}", terms.join(" + "))
@@ -137,9 +157,7 @@ impl Explainer<'_> {
             _ if is_users => "shrink its arrays, state, `table`, `memory` or `sram`, or use fewer channels or nodes",
             _ => "shorten a delay time or a response, or use fewer channels or nodes",
         };
-        self.at(actor, cause)
-            .note(format!("`{name}` takes the most"))
-            .help(format!("save {} bytes: {saving}", grouped(needed.saturating_sub(available))))
+        self.at(actor, cause).note(format!("`{name}` takes the most")).help(saving)
     }
 
     fn loop_too_tight(&self, actors: &[usize], edge: usize, cycles: [u64; 2], delay: u64) -> Diagnostic {
@@ -147,7 +165,11 @@ impl Explainer<'_> {
         let edge = self.problem.edges[edge];
         let joins =
             |end: Vertex, actor: usize| network.actors[actor].node.is_some_and(|node| end == Vertex::Node(node));
-        let written = graph.edges.iter().find(|own| joins(own.from.vertex, edge.from) && joins(own.to.vertex, edge.to));
+        let in_loop = |end: Vertex| actors.iter().any(|&actor| joins(end, actor));
+        let of_loop = graph.edges.iter().filter(|own| in_loop(own.from.vertex) && in_loop(own.to.vertex));
+        // The scheduler's edge may be inside a node. Any other of the loop then does as well.
+        let is_named = |own: &Edge| joins(own.from.vertex, edge.from) && joins(own.to.vertex, edge.to);
+        let written = of_loop.max_by_key(|own| (is_named(own), own.tokens));
         let names: Vec<_> = actors.iter().map(|&actor| self.name(actor)).collect();
         let [needed, available] = cycles.map(grouped);
         let cause = format!(
@@ -155,13 +177,10 @@ impl Explainer<'_> {
             names.join(", ")
         );
         let Some(written) = written else {
-            return self.at(edge.to, cause).help(format!("give the loop {} more initial frames", delay - edge.delay));
+            return self.at(edge.to, cause).help("give the loop more initial frames");
         };
         let more = self.expanded.balance.rates(graph, written.from.vertex).1 * delay.saturating_sub(edge.delay);
         let tokens = written.tokens as u64 + more.ceil().to_integer();
-        graph
-            .source
-            .error(&written.span, cause)
-            .help(format!("give this edge {tokens} initial frames: `-[{tokens}]->`"))
+        give_frames(graph.source.error(&written.span, cause), graph, written, tokens)
     }
 }

@@ -27,13 +27,8 @@ pub struct Bounds {
     pub room: Cycles,
 }
 
-/// Bounds each actor at its period in `periods`.
-pub fn bound(expanded: &Expanded, toolchain: &Toolchain, periods: &[Frames]) -> Result<Vec<Bounds>> {
-    bound_some(expanded, toolchain, &Vec::from_iter(periods.iter().copied().enumerate()))
-}
-
 /// Bounds these actors, each at its period.
-pub fn bound_some(expanded: &Expanded, toolchain: &Toolchain, jobs: &[(usize, Frames)]) -> Result<Vec<Bounds>> {
+pub fn bound(expanded: &Expanded, toolchain: &Toolchain, jobs: &[(usize, Frames)]) -> Result<Vec<Bounds>> {
     let user_files = &expanded.graph.catalogue.user_files;
     let probes: Vec<_> = jobs.iter().map(|&(actor, period)| Probe::new(&expanded.network, actor, period)).collect();
     let context = (toolchain.key(&probe_program(&[], user_files)), env!("CARGO_PKG_VERSION"));

@@ -9,10 +9,10 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 use sdf_design::network::{Actor, Code};
 use sdf_scheduler::{Memory, Problem};
-use sdf_soc::map::TILES_PER_SRAM;
+use sdf_soc::map::{DATA_BYTES, TILES_PER_SRAM};
 
 use crate::allocate::{Costs, problem};
-use crate::bound::{Bounds, bound_some};
+use crate::bound::{Bounds, bound};
 use crate::expand::Expanded;
 use crate::plan::{Cycles, Frames, natural_period};
 use crate::support::{Diagnostic, Length, Observer, Result, count, grouped};
@@ -72,7 +72,7 @@ pub fn by_sampling(expanded: &Expanded, toolchain: &Toolchain, observer: &dyn Ob
     let mut known = vec![NOTHING; actors.len()];
     for batch in jobs.chunks(BATCH) {
         // The build will meet the same failure, and explain it.
-        let Ok(bounds) = bound_some(expanded, toolchain, batch) else { return Ok(()) };
+        let Ok(bounds) = bound(expanded, toolchain, batch) else { return Ok(()) };
         for (&(actor, _), bounds) in batch.iter().zip(bounds) {
             known[actor] = bounds;
         }
@@ -162,4 +162,17 @@ fn refusal(expanded: &Expanded, cause: String, share: impl Fn(usize) -> u64) -> 
     let largest = (0..shares.len()).rev().filter(|&node| shares[node] > 0).max_by_key(|&node| shares[node]);
     let error = expanded.graph.error_at_setting("", largest, cause);
     error.help(r#"use fewer or smaller nodes and fewer edges, or set `platform: "host"`"#)
+}
+
+/// Refuses an actor whose own data is more than a scratchpad. Such an actor may be too large even to link or analyse.
+pub fn oversized_actor(expanded: &Expanded) -> Option<Diagnostic> {
+    expanded.network.actors.iter().find_map(|actor| {
+        let bytes = actor.kernel().map(|kernel| 4 * (kernel.table.len() + kernel.memory) as u64)?;
+        (bytes > DATA_BYTES.into()).then(|| {
+            let (name, needed, available) = (&actor.name, grouped(bytes), grouped(DATA_BYTES));
+            let cause =
+                format!("out of memory: `{name}` needs {needed} bytes of data memory, and a core has {available}");
+            expanded.graph.error_at_setting("", actor.node, cause).help("make it smaller, or use `platform: \"host\"`")
+        })
+    })
 }

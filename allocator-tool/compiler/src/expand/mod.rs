@@ -21,7 +21,7 @@ pub use identity::fingerprint;
 pub use live_params::LiveParams;
 
 use crate::balance::Balance;
-use crate::check::Graph;
+use crate::check::{Graph, Vertex};
 use crate::support::{Diagnostic, Result, count};
 
 /// Reads the file of a parameter of this kind, for a node at this rate.
@@ -53,6 +53,18 @@ impl Expanded {
     pub fn files(&self) -> Vec<PathBuf> {
         let further = self.designs.iter().flat_map(|design| design.further_files.iter().cloned());
         self.graph.files().into_iter().chain(further).collect()
+    }
+
+    /// The delay that effects would declare if this node declared none.
+    pub fn declared_delay_without(&self, node: usize) -> u64 {
+        if self.designs[node].expansion.delay == 0 {
+            return self.network.declared_delay as u64;
+        }
+        let (graph, mut designs) = (&self.graph, self.designs.clone());
+        designs[node].expansion.delay = 0;
+        let alignment =
+            align::align(graph, &self.balance, &align::firing_order(graph), &designs, self.network.sample_rate);
+        alignment.lateness[graph.index(Vertex::Out)].0
     }
 
     /// What the effects warned of, and what the tool has to say of the user's own.

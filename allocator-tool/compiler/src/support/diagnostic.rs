@@ -79,11 +79,13 @@ pub struct Diagnostic {
     places: Vec<(Source, Span)>,
     /// Lines that follow: whether each is a remedy, and its text.
     footers: Vec<(bool, String)>,
+    /// The edge and the initial frames for it that a remedy suggests, so that a build can try them first.
+    pub suggested_frames: Option<(u32, u64)>,
 }
 
 impl Diagnostic {
     pub fn new(cause: impl Into<String>) -> Diagnostic {
-        Diagnostic { cause: cause.into(), places: Vec::new(), footers: Vec::new() }
+        Diagnostic { cause: cause.into(), places: Vec::new(), footers: Vec::new(), suggested_frames: None }
     }
 
     /// A failure to read or write `path`.
@@ -101,6 +103,12 @@ impl Diagnostic {
     /// Adds a remedy.
     pub fn help(mut self, remedy: impl Into<String>) -> Diagnostic {
         self.footers.push((true, remedy.into()));
+        self
+    }
+
+    /// Drops its remedies, for better ones.
+    pub fn without_help(mut self) -> Diagnostic {
+        self.footers.retain(|(is_remedy, _)| !is_remedy);
         self
     }
 

@@ -74,10 +74,10 @@ module soc_bench #(
       marks <= `TILE.core.decoder.mark;
       if (`TILE.core.x_does.wait_until) wait_tags[owner] <= tag;
       if (`TILE.core.timer.first_q) $display("start %0d %0d %0d", cycle - 1 + (ahead < 3 ? 3 : ahead), t, job);
+      if (`TILE.core.x_valid_q && marks) $display("mark %0d %0d %0d", cycle, t, {owner, tag});
       if (`CONTEXTS.switch_o) $display("resume %0d %0d %0d", cycle + 3, t, job);
       if (!`CONTEXTS.parked_q && !`CONTEXTS.switch_o && (`CONTEXTS.turned_away || `CONTEXTS.switches))
         $display("pause %0d %0d %0d", cycle + 1, t, job);
-      if (`TILE.core.x_valid_q && marks) $display("mark %0d %0d %0d", cycle, t, {owner, tag});
       if (`TILE.late && `TILE.core.timer.deadline_q) $display("overdue %0d %0d %0d", cycle - 1, t, job);
       else if (`TILE.late) $display("late %0d %0d %0d", cycle - 1, t, job);
       if (`TILE.network_interface.finished2)
