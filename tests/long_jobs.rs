@@ -121,6 +121,18 @@ fn a_users_own_long_effect_runs_in_the_gaps_unchanged() {
     assert_agree(&folder.path("graph.ron"), 260, &[], &[]);
 }
 
+#[test]
+fn blocks_with_few_common_factors_can_read_one_signal_on_one_core() {
+    let folder = Folder::with_graph(
+        r#"(
+            cores: 1,
+            nodes: {"a": Task(cycles: 50000, block: 300), "b": Task(cycles: 90000, block: 512)},
+            connections: ["in -> out", "in -> a -[600]-> out", "in -> b -[1024]-> out"],
+        )"#,
+    );
+    assert_eq!(latency(&assert_plays(&folder, &[0, 600, 1024])), 1);
+}
+
 fn graph_text(jobs: &SideJobs, with_long: bool) -> String {
     let source = |source: Option<usize>| source.map_or("in".into(), |index| format!("s{index}"));
     let (mut nodes, mut connections) = (String::new(), String::new());

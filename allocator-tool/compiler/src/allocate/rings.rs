@@ -9,12 +9,28 @@ use sdf_soc::map::DATA_BASE;
 
 use crate::plan::{self, Cycles, Frames, Place, Plan, Port, Ring};
 
+/// A ring may grow to this size so that all its readers can take their frames in place.
+const IN_PLACE_BYTES: u64 = 16 * 1024;
+
 /// What a ring's users ask of it.
 struct Need {
     frames: u64,
+    /// Its length must be a multiple of this.
     unit: u64,
+    /// The frames of each firing that could take its input in place, if the length is a multiple of that too.
+    in_place: Vec<u64>,
     glide: bool,
     sent: bool,
+}
+
+impl Need {
+    /// Firings whose sizes share few factors would need a very long ring. The smaller ones then copy their input.
+    fn affordable_unit(&self, width: u64) -> u64 {
+        let most = (2 * self.frames).max(IN_PLACE_BYTES / (4 * width));
+        let mut sizes = self.in_place.clone();
+        sizes.sort_by_key(|&size| std::cmp::Reverse(size));
+        sizes.iter().fold(self.unit, |unit, size| if unit.lcm(size) <= most { unit.lcm(size) } else { unit })
+    }
 }
 
 struct Sizer<'a> {
@@ -34,8 +50,7 @@ pub fn rings(network: &Network, plan: &Plan) -> Vec<Ring> {
             need.frames = need.frames.max(frames).max(read.frames as u64);
         }
         for read in actor.inputs.iter().filter_map(|input| plan::in_place(network, input)) {
-            let need = sizer.need(job.core, read.port);
-            need.unit = need.unit.lcm(&(read.frames as u64));
+            sizer.need(job.core, read.port).in_place.push(read.frames as u64);
         }
         for port in plan::glide_ports(actor) {
             let ticks = sizer.span(port, job.period, end).0.div_ceil(TICK_FRAMES as u64);
@@ -61,7 +76,7 @@ impl Sizer<'_> {
     fn need(&mut self, core: usize, port: Port) -> &mut Need {
         let frames = plan::frames_per_run(self.network, port, self.plan.jobs[port.actor].period);
         let unit = self.network.actors[port.actor].outputs[port.port].frames as u64;
-        self.needs.entry((core, port)).or_insert(Need { frames, unit, glide: false, sent: false })
+        self.needs.entry((core, port)).or_insert(Need { frames, unit, in_place: Vec::new(), glide: false, sent: false })
     }
 
     /// The stretch of sound, in frames of the graph, that a port's ring must hold for a reader of this period whose
@@ -86,7 +101,7 @@ impl Sizer<'_> {
             let frames = if need.glide {
                 need.frames.next_power_of_two()
             } else {
-                plan::ring_frames(need.frames, need.unit, width)
+                plan::ring_frames(need.frames, need.affordable_unit(width), width)
             };
             let mut ring =
                 Ring { port, core, frames, width, place: if need.sent { Place::Outbox } else { Place::Anywhere } };

@@ -8,7 +8,7 @@ use sdf_soc::noc::slot_entry;
 use super::executor::executors;
 use super::job::{JobCode, Send, ring};
 use super::{Names, format, link, number, preamble, rows};
-use crate::plan::{self, Core, Place, Plan, Port};
+use crate::plan::{self, Core, Place, Plan, Port, Read};
 use crate::toolchain::{Program, UserFile};
 
 struct Emitter<'a> {
@@ -81,6 +81,9 @@ impl Emitter<'_> {
             let Place::Inbox(address) = far.place else { return None };
             Some(Send { port: transfer.port.port, channel: transfer.channel, address, frames: far.frames })
         });
+        let wraps = |read: &Read| {
+            plan.ring(read.port, job.core).is_none_or(|ring| !ring.frames.is_multiple_of(read.frames as u64))
+        };
         JobCode {
             network: self.network,
             actor: index,
@@ -88,6 +91,7 @@ impl Emitter<'_> {
             comment: format!(" {:?}: {} cycles in every {} frame(s).", actor.name, job.window, job.period),
             period: job.period,
             rings: ports.map(|port| (port, self.names.ring(port))).collect(),
+            wrapping: plan::reads(actor).into_iter().filter(wraps).collect(),
             sends: sends.collect(),
             sram: job.sram.start,
             first_frame: if actor.code == Code::Output { plan.first_frame + plan.latency } else { plan.first_frame },

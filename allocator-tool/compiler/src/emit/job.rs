@@ -1,6 +1,6 @@
 //! One actor as a function: it finds its frames in their rings, fires its kernel, and sends the result on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -20,6 +20,8 @@ pub struct JobCode<'a> {
     pub period: Frames,
     /// The name of each ring that it reads or writes.
     pub rings: BTreeMap<Port, String>,
+    /// Reads that may run over the end of their ring, and so cannot be in place.
+    pub wrapping: BTreeSet<Read>,
     pub sends: Vec<Send>,
     pub sram: u64,
     /// For `in` and `out`: the audio interface's number for its first frame.
@@ -71,6 +73,7 @@ impl<'a> JobCode<'a> {
             comment: " A probe.".into(),
             period,
             rings: BTreeMap::new(),
+            wrapping: BTreeSet::new(),
             sends: Vec::new(),
             sram: LARGE,
             first_frame: Frames(LARGE),
@@ -215,7 +218,7 @@ impl<'a> JobCode<'a> {
                 (self.ring(read.port), cursor(), number(read.frames), number(read.delay));
             quote!(#ring.tap(#cursor, count, #frames, #delay))
         };
-        if let Some(read) = plan::in_place(self.network, input) {
+        if let Some(read) = plan::in_place(self.network, input).filter(|read| !self.wrapping.contains(read)) {
             let tap = tap(read);
             return quote!(let #name = #tap.frames(););
         }

@@ -40,11 +40,9 @@ pub fn check(network: &Network, plan: &Plan, found: &mut Vec<Violation>) {
         for port in plan::glide_ports(actor) {
             check_reader(network, plan, (port, job.core), TICK_FRAMES as i64, &reader(job.period.0, 0), found);
         }
-        let written =
+        let mut written =
             actor.outputs.iter().enumerate().map(|(port, output)| (Port { actor: index, port }, output.frames));
-        let in_place =
-            actor.inputs.iter().filter_map(|input| plan::in_place(network, input)).map(|read| (read.port, read.frames));
-        let unbroken = written.chain(in_place).all(|(port, frames)| {
+        let unbroken = written.all(|(port, frames)| {
             plan.ring(port, job.core).is_some_and(|ring| ring.frames.is_multiple_of(frames as u64))
         });
         require(unbroken, found, || format!("the frames of `{}` wrap round a ring", actor.name));
