@@ -1,84 +1,31 @@
 //! Changes one word of a final ELF, and expects the verifier to say so.
 
-use std::ops::Range;
-
-use object::{Object, ObjectSection};
 use sdf_noc_sim::Simulator;
-use sdf_soc::bench::{Bench, Event, Frame, Recorder, Setup};
+use sdf_soc::bench::{Bench, Event, Frame, Recorder};
 use sdf_soc::image::Image;
 use sdf_soc::isa::{Instruction, Op};
 use sdf_soc::map::{CODE_BASE, custom, register};
 use sdf_soc::noc::slot_entry;
 
+use super::mutant::{Mutant, instructions};
 use super::{BUILT, actor};
 use crate::emit::Names;
-use crate::verify::{Violation, facts, verify};
 
-/// One core's ELF with one word changed.
-struct Mutant {
-    core: usize,
-    elf: Vec<u8>,
-}
-
-impl Mutant {
-    fn new(core: usize, address: u32, change: impl FnOnce(u32) -> u32) -> Mutant {
-        let mut elf = BUILT.1.cores[core].elf.clone();
-        let file = object::File::parse(&elf[..]).unwrap();
-        let place = |section: object::Section| {
-            let (start, size) = section.file_range()?;
-            let offset = u64::from(address).checked_sub(section.address()).filter(|&offset| offset < size)?;
-            (section.address() != 0).then_some((start + offset) as usize)
-        };
-        let at = file.sections().find_map(place).unwrap();
-        let word = change(u32::from_le_bytes(elf[at..at + 4].try_into().unwrap()));
-        elf[at..at + 4].copy_from_slice(&word.to_le_bytes());
-        Mutant { core, elf }
-    }
-
-    /// Why it is rejected, if it is.
-    fn verdict(&self) -> Option<String> {
-        let (expanded, build) = &*BUILT;
-        let names = Names::new(&expanded.network);
-        let mut all: Vec<_> = build.cores.iter().map(|core| core.facts.clone()).collect();
-        all[self.core] = match facts(&self.elf, &build.plan.cores[self.core], &names) {
-            Ok(facts) => facts,
-            Err((_, error)) => return Some(error.to_string()),
-        };
-        let found: Vec<Violation> = verify(&expanded.network, &build.plan, &names, &all);
-        found.first().map(|violation| violation.describe(&expanded.network))
-    }
-
-    /// The sound and the start of every job, on the simulator.
-    fn play(&self) -> (Vec<Frame>, Vec<(usize, u32, u64)>) {
-        const FRAMES: i32 = 700;
-        let build = &BUILT.1;
-        let mut images = build.images().unwrap();
-        images[self.core] = Some(Image::from_elf(&self.elf).unwrap());
-        let mut setup = Setup::new(build.plan.grid, build.plan.clock, images, FRAMES as u64);
-        setup.events = true;
-        let mut recorder = Recorder::playing((0..FRAMES).map(|frame| [1000 * frame; 2]));
-        Simulator.run(&setup, &mut recorder).unwrap();
-        let start =
-            |event| if let Event::Job { core, tag, start, .. } = event { Some((core, tag, start)) } else { None };
-        let mut starts: Vec<_> = recorder.events.into_iter().filter_map(start).collect();
-        starts.sort();
-        (recorder.output, starts)
-    }
-}
-
-fn function(core: usize, name: &str) -> Range<u32> {
-    let symbol = &BUILT.1.cores[core].facts.symbols[name];
-    symbol.start as u32..symbol.end as u32
-}
-
-fn instructions(core: usize, name: &str) -> Vec<(u32, Instruction)> {
-    let code = Image::from_elf(&BUILT.1.cores[core].elf).unwrap().code;
-    let decode = |address| Some((address, Instruction::decode(code[(address - CODE_BASE) as usize / 4])?));
-    function(core, name).step_by(4).filter_map(decode).collect()
+/// The sound and the start of every job, on the simulator.
+fn play(mutant: &Mutant) -> (Vec<Frame>, Vec<(usize, u32, u64)>) {
+    const FRAMES: i32 = 700;
+    let mut setup = mutant.setup(FRAMES as u64);
+    setup.events = true;
+    let mut recorder = Recorder::playing((0..FRAMES).map(|frame| [1000 * frame; 2]));
+    Simulator.run(&setup, &mut recorder).unwrap();
+    let start = |event| if let Event::Job { core, tag, start, .. } = event { Some((core, tag, start)) } else { None };
+    let mut starts: Vec<_> = recorder.events.into_iter().filter_map(start).collect();
+    starts.sort();
+    (recorder.output, starts)
 }
 
 /// The instruction's constant, made larger by the least that keeps an address aligned.
-fn nudged(core: usize, (address, instruction): (u32, Instruction)) -> Option<Mutant> {
+fn nudged(core: usize, (address, instruction): (u32, Instruction)) -> Option<Mutant<'static>> {
     let step = match instruction {
         Instruction::Lui { .. } => 1 << 12,
         Instruction::OpImm { op: Op::Add, .. } | Instruction::Load { .. } => 4 << 20,
@@ -86,11 +33,11 @@ fn nudged(core: usize, (address, instruction): (u32, Instruction)) -> Option<Mut
         Instruction::Store { .. } => 4 << 7,
         _ => return None,
     };
-    Some(Mutant::new(core, address, |word| word.wrapping_add(step)))
+    Some(Mutant::new(&BUILT, core, address, |word| word.wrapping_add(step)))
 }
 
-fn unchanged() -> Mutant {
-    Mutant::new(0, CODE_BASE, |word| word)
+fn unchanged() -> Mutant<'static> {
+    Mutant::new(&BUILT, 0, CODE_BASE, |word| word)
 }
 
 #[test]
@@ -101,14 +48,14 @@ fn the_real_code_passes() {
 /// The simulator is the judge of which changes matter.
 #[test]
 fn every_change_to_the_executor_that_alters_a_time_or_the_sound() {
-    let intended = unchanged().play();
+    let intended = play(&unchanged());
     let mut wrong_times = 0;
     for core in 0..BUILT.1.cores.len() {
-        for instruction in instructions(core, "run") {
+        for instruction in instructions(&BUILT, core, "run") {
             let Some(mutant) = nudged(core, instruction) else { continue };
             match mutant.verdict() {
                 Some(verdict) => wrong_times += usize::from(verdict.contains("does not start")),
-                None => assert!(mutant.play() == intended, "core {core}: {instruction:x?}"),
+                None => assert!(play(&mutant) == intended, "core {core}: {instruction:x?}"),
             }
         }
     }
@@ -120,7 +67,7 @@ fn a_send_from_or_to_another_address() {
     let names = Names::new(&BUILT.0.network);
     for node in ["in", "b", "c", "d"] {
         let core = BUILT.1.plan.jobs[actor(node)].core;
-        let code = instructions(core, &names.job(actor(node)));
+        let code = instructions(&BUILT, core, &names.job(actor(node)));
         let mut sends = 0;
         for &(address, instruction) in &code {
             let Instruction::Send { rs1, rs2, .. } = instruction else { continue };
@@ -130,12 +77,12 @@ fn a_send_from_or_to_another_address() {
                 let writes = |own: &&(u32, Instruction)| own.0 < address && own.1.destination() == register;
                 let &(last, _) = code.iter().rfind(writes).unwrap();
                 let lui = 0x0001_9037 | u32::from(register) << 7;
-                let verdict = Mutant::new(core, last, |_| lui).verdict().unwrap();
+                let verdict = Mutant::new(&BUILT, core, last, |_| lui).verdict().unwrap();
                 assert!(verdict.contains("wrong address"), "{node}: {verdict}");
             }
-            let another_channel = Mutant::new(core, address, |word| word + (8 << 7));
+            let another_channel = Mutant::new(&BUILT, core, address, |word| word + (8 << 7));
             assert!(another_channel.verdict().unwrap().contains("on channel"));
-            let no_send = Mutant::new(core, address, |_| 0x13);
+            let no_send = Mutant::new(&BUILT, core, address, |_| 0x13);
             assert!(no_send.verdict().unwrap().contains("sends in"));
         }
         assert!(sends > 0, "{node}");
@@ -149,8 +96,8 @@ fn a_send_that_goes_wrong_only_at_the_end_of_its_ring() {
     let frames = plan.rings.iter().filter(|ring| ring.port.actor == actor("d")).map(|ring| ring.frames).max().unwrap();
     assert!(frames > 600 && !frames.is_power_of_two());
     let is_the_wrap = |own: &(u32, Instruction)| matches!(own.1, Instruction::OpImm { op: Op::Add, imm, .. } if (-1..=0).contains(&(imm + frames as i32 - 1)));
-    let (address, _) = instructions(3, &names.job(actor("d"))).into_iter().find(is_the_wrap).unwrap();
-    let verdict = Mutant::new(3, address, |word| word + (1 << 20)).verdict().unwrap();
+    let (address, _) = instructions(&BUILT, 3, &names.job(actor("d"))).into_iter().find(is_the_wrap).unwrap();
+    let verdict = Mutant::new(&BUILT, 3, address, |word| word + (1 << 20)).verdict().unwrap();
     assert!(verdict.contains("to the wrong address"), "{verdict}");
 }
 
@@ -163,11 +110,12 @@ fn another_word_in_a_slot_table() {
         // The compiler keeps a table in memory, or else makes each word in a register.
         let data = Image::from_elf(&BUILT.1.cores[core].elf).unwrap().data;
         let in_memory = (sdf_soc::map::DATA_BASE..).step_by(4).zip(data).filter(|&(_, word)| word == entry);
-        let in_memory = in_memory.map(|(address, _)| Mutant::new(core, address, |word| word ^ 1));
+        let in_memory = in_memory.map(|(address, _)| Mutant::new(&BUILT, core, address, |word| word ^ 1));
         let makes_it =
             |own: &(u32, Instruction)| matches!(own.1, Instruction::OpImm { imm, .. } if imm as u32 == entry & 0xfff);
-        let in_code = instructions(core, "run").into_iter().filter(makes_it);
-        let mutants = in_memory.chain(in_code.map(|(address, _)| Mutant::new(core, address, |word| word ^ 1 << 20)));
+        let in_code = instructions(&BUILT, core, "run").into_iter().filter(makes_it);
+        let mutants =
+            in_memory.chain(in_code.map(|(address, _)| Mutant::new(&BUILT, core, address, |word| word ^ 1 << 20)));
         let verdicts: Vec<_> = mutants.filter_map(|mutant| mutant.verdict()).collect();
         assert!(verdicts.iter().any(|verdict| verdict.contains("wrong word in slot")), "{verdicts:?}");
     }
@@ -176,13 +124,13 @@ fn another_word_in_a_slot_table() {
 #[test]
 fn a_job_that_meddles_with_its_tile() {
     let names = Names::new(&BUILT.0.network);
-    let code = instructions(1, &names.job(actor("a")));
+    let code = instructions(&BUILT, 1, &names.job(actor("a")));
     let &(store, _) = code.iter().rfind(|own| matches!(own.1, Instruction::Store { .. })).unwrap();
     for register in [register::NOC_SLOT, register::NOC_PERIOD, register::DAC] {
         let write = register << 7 | custom::IO_WRITE << 12 | custom::S_TYPE;
-        let verdict = Mutant::new(1, store, |_| write).verdict().unwrap();
+        let verdict = Mutant::new(&BUILT, 1, store, |_| write).verdict().unwrap();
         assert!(verdict.contains(&format!("write register {register}")), "{verdict}");
     }
-    let clobbers_s11 = Mutant::new(1, store, |_| 0x13 | 27 << 7);
+    let clobbers_s11 = Mutant::new(&BUILT, 1, store, |_| 0x13 | 27 << 7);
     assert!(clobbers_s11.verdict().unwrap().contains("does not restore"));
 }

@@ -1,6 +1,8 @@
 //! One real build, which the tests break in its plan and in its machine code.
 
 mod code;
+mod late;
+mod mutant;
 mod plans;
 
 use std::sync::LazyLock;
@@ -16,14 +18,18 @@ const GRAPH: &str = r#"(
     pin: {"a": 1, "b": 1, "c": 2, "d": 3},
 )"#;
 
-static BUILT: LazyLock<(Expanded, Build)> = LazyLock::new(|| {
+type Built = (Expanded, Build);
+
+static BUILT: LazyLock<Built> = LazyLock::new(|| built(GRAPH));
+
+fn built(graph: &str) -> Built {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("graph.ron");
-    std::fs::write(&path, GRAPH).unwrap();
+    std::fs::write(&path, graph).unwrap();
     let expanded = load(&path, None, &Quiet).unwrap();
     let build = build(&expanded, &Quiet).unwrap();
     (expanded, build)
-});
+}
 
 fn actor(name: &str) -> usize {
     BUILT.0.network.actors.iter().position(|actor| actor.name == name).unwrap()
