@@ -7,6 +7,7 @@ use sdf_design::{Kind, Value};
 
 use super::{Adviser, limit_needed};
 use crate::bound::bound;
+use crate::check::Graph;
 use crate::driver::attempt::{attempt, first_plan};
 use crate::driver::load::expand_graph;
 use crate::driver::screen;
@@ -20,10 +21,15 @@ const TOLERANCE: usize = 16;
 const USUAL_FULLNESS: f64 = 0.92;
 /// No saving from blocks would make a graph fit that is fuller than this, so it is not planned.
 const HOPELESS_FULLNESS: f64 = 1.25;
+/// About the most of anything that fits four cores. A far larger size is cut straight to this: each trial of it is slow.
+const LARGE_SIZE: f64 = 65_536.0;
 
 struct Search<'a> {
     adviser: &'a Adviser<'a>,
-    expanded: &'a Expanded,
+    /// Without the value that has the size, which may be millions of numbers.
+    graph: Graph,
+    /// That value. It holds its file's contents.
+    value: &'a Value,
     node: usize,
     size: &'a Size,
     least: usize,
@@ -56,7 +62,10 @@ impl Adviser<'_> {
             Some(Kind::Whole(range)) => ((range.min as usize).max(1), range.power_of_two),
             _ => (1, false),
         };
-        let search = Search { adviser: self, expanded, node, size, least, powers_of_two, keeps_limit: false };
+        let Some(value) = expanded.designs[node].request.values.get(&size.param) else { return error };
+        let mut graph = expanded.graph.clone();
+        graph.nodes[node].values.remove(&size.param);
+        let search = Search { adviser: self, graph, value, node, size, least, powers_of_two, keeps_limit: false };
         let too_large = Trial { amount: size.amount, fullness: loads.map(|loads| loads.iter().sum()) };
         let Some((amount, limit)) = search.run(too_large) else { return error };
 
@@ -142,6 +151,7 @@ impl Search<'_> {
             }
             // It is nearly full, and may only just have failed.
             (_, Some(above)) if above > 0.8 * USUAL_FULLNESS && to > 2.0 * from => 0.9 * to,
+            (_, None) if 2.0 * from < LARGE_SIZE && to > 2.0 * LARGE_SIZE => LARGE_SIZE,
             _ => (from * to).sqrt().max(to / 2.0),
         };
         let guess = guess.round() as usize;
@@ -169,14 +179,14 @@ impl Search<'_> {
     /// The graph at a size. An effect may refuse some, such as odd ones, and then the next one down stands in.
     fn resized(&self, amount: usize) -> Option<(usize, Expanded)> {
         let at = |amount: usize| {
-            // This value holds its file's contents.
-            let mut value = self.expanded.designs[self.node].request.values.get(&self.size.param)?.clone();
-            match &mut value {
-                Value::List(items) => items.truncate(amount),
-                Value::Response(channels) => channels.iter_mut().for_each(|taps| taps.truncate(amount)),
-                other => *other = Value::Number(amount as f64),
-            }
-            let mut graph = self.expanded.graph.clone();
+            let value = match self.value {
+                Value::List(items) => Value::List(items.iter().take(amount).cloned().collect()),
+                Value::Response(channels) => {
+                    Value::Response(channels.iter().map(|taps| taps[..amount.min(taps.len())].to_vec()).collect())
+                }
+                _ => Value::Number(amount as f64),
+            };
+            let mut graph = self.graph.clone();
             graph.nodes[self.node].values.insert(self.size.param.clone(), value);
             Some((amount, expand_graph(graph, None, &Quiet).ok()?))
         };
