@@ -83,7 +83,11 @@ fn names(effects: &[Descriptor]) -> Vec<&str> {
 #[test]
 fn in_mono_the_cores_match_the_native_run() {
     for effects in groups() {
-        assert!(play("sim", &effects, 1, "cores: 9,") == play("run", &effects, 1, ""), "{:?}", names(&effects));
+        let native = play("run", &effects, 1, "");
+        // A block of 2 is a loop over part of a glide's tick.
+        for fields in ["cores: 9,", "cores: 16, block: 2,"] {
+            assert!(play("sim", &effects, 1, fields) == native, "{fields} {:?}", names(&effects));
+        }
     }
 }
 

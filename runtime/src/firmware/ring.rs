@@ -5,7 +5,7 @@ use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
 
 use crate::control::{Ramp, TICK_FRAMES};
-use crate::{Sample, State, pinned, wrap};
+use crate::{Sample, State, opaque, pinned, wrap};
 
 /// The last `FRAMES` frames of a signal.
 #[repr(transparent)]
@@ -89,8 +89,10 @@ impl<const FRAMES: usize, const WIDTH: usize> Ring<FRAMES, WIDTH> {
     pub unsafe fn live<const WORDS: usize>(&self, frame: usize, later: usize) -> [i32; WORDS] {
         if Self::is_spread::<WORDS>() {
             let frames = self.0.get().cast::<[i32; WORDS]>();
+            // Opaque, or a loop over `later` may find its start and its end by formulas that the analyser cannot relate.
+            let first = opaque(frame % (FRAMES * TICK_FRAMES));
             // SAFETY: the frame is inside the ring, and the schedule keeps the writer away.
-            return unsafe { *frames.add(frame % (FRAMES * TICK_FRAMES)).add(later) };
+            return unsafe { *frames.add(first).add(later) };
         }
         // SAFETY: the schedule keeps the writer away.
         let row = unsafe { &(*self.0.get())[frame / TICK_FRAMES % FRAMES] };
