@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use sdf_design::Value;
 use sdf_design::network::Code;
 use sdf_scheduler::Bottleneck;
 use sdf_soc::bench::Outcome;
@@ -140,18 +141,23 @@ fn node(expanded: &Expanded, jobs: &[Job], index: usize) -> Node {
     }
 }
 
-/// Each on one line, and cut short if it is a long list.
+/// Each on one line, and cut short if it is a long list. A number is shown as it was understood.
 fn settings(graph: &Graph, node: usize) -> Vec<String> {
     const MOST_CHARACTERS: usize = 120;
-    let mut spans: Vec<_> = graph.nodes[node].value_spans.values().collect();
-    spans.sort_by_key(|span| span.start);
+    let node = &graph.nodes[node];
+    let mut spans: Vec<_> = node.value_spans.iter().collect();
+    spans.sort_by_key(|(_, span)| span.start);
     let one_line = |span: &Span| {
         let words = graph.source.text[span.clone()].split_whitespace();
         let mut characters = words.flat_map(|word| [" ", word]).skip(1).flat_map(str::chars);
         let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
         if characters.next().is_some() { start + "…" } else { start }
     };
-    spans.into_iter().map(one_line).collect()
+    let setting = |(name, span): (&String, &Span)| match node.values.get(name) {
+        Some(Value::Number(number)) => format!("{name}: {number}"),
+        _ => one_line(span),
+    };
+    spans.into_iter().map(setting).collect()
 }
 
 fn cores(build: &Build) -> Vec<Core> {
