@@ -3,6 +3,7 @@
 //! A busy machine can spoil any period, so nothing here is timed: tests wait for a stretch of the right sound.
 
 use std::fs::File;
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
@@ -140,6 +141,14 @@ impl<'a> Live<'a> {
     pub fn of(mut command: Command, folder: &'a Folder, label: &str, arguments: &str, ready: &str) -> Live<'a> {
         let [stdout, stderr] =
             ["json", "log"].map(|kind| File::create(folder.path(&format!("{label}.{kind}"))).unwrap());
+        // The tests themselves may be running under `nohup`, whose deafness the command would inherit.
+        let hear_hang_ups = || {
+            // SAFETY: this installs no handler.
+            unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
+            Ok(())
+        };
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe { command.pre_exec(hear_hang_ups) };
         let process = command.arg("--json").args(arguments.split(' ')).stdout(stdout).stderr(stderr).spawn().unwrap();
         let mut live = Live { process, folder, label: label.into() };
         wait_for(ready, || {
