@@ -60,9 +60,10 @@ impl Generator {
                 lines.push(format!("mark {tag}; addi x27, x27, {allowed}; io.write DEADLINE, zero, x27"));
                 lines.push(generator.log());
             }
-            // Context 0 ends the run, and the others go round until then.
+            // Context 0 ends the run, after a sleep in which even the last is sure of a turn. The others go round.
             let end = if context == 0 {
-                "addi x28, x28, -1; bnez x28, again0; halt".into()
+                "addi x28, x28, -1; bnez x28, again0; io.read x27, CYCLE; li x28, 8000; add x27, x27, x28; wait x27; halt"
+                    .into()
             } else {
                 format!("j again{context}")
             };
