@@ -45,7 +45,7 @@ impl Graph {
             let last = rng.usize(1..count);
             edges.insert(format!("t{last} -> t{}", rng.usize(..last)), rng.u64(..2));
         }
-        let limit_ms = if seed % 4 == 0 { 0.01 } else { rng.choice([0.03, 0.5, 15.0]).unwrap() };
+        let limit_ms = if seed.is_multiple_of(4) { 0.01 } else { rng.choice([0.03, 0.5, 15.0]).unwrap() };
         Graph { cores, limit_ms, tasks, edges, heavy }
     }
 

@@ -60,12 +60,12 @@ impl Generator {
                 lines.push(format!("mark {tag}; addi x27, x27, {allowed}; io.write DEADLINE, zero, x27"));
                 lines.push(generator.log());
             }
-            // Context 0 ends the run, after a sleep in which even the last is sure of a turn. The others go round.
-            let end = if context == 0 {
-                "addi x28, x28, -1; bnez x28, again0; io.read x27, CYCLE; li x28, 8000; add x27, x27, x28; wait x27; halt"
-                    .into()
-            } else {
-                format!("j again{context}")
+            // Context 0 ends the run, and the others go round until then. Each takes a rest, or later ones might starve.
+            let rest = |cycles: u32| format!("io.read x27, CYCLE; li x28, {cycles}; add x27, x27, x28; wait x27");
+            let end = match context {
+                0 => format!("addi x28, x28, -1; bnez x28, again0; {}; halt", rest(8000)),
+                3 => "j again3".into(),
+                _ => format!("{}; j again{context}", rest(800 * context)),
             };
             lines.push(end);
         }
