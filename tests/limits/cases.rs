@@ -88,8 +88,8 @@ pub type Case<T> = (&'static str, fn(usize) -> T);
 pub const GRAPHS: &[Case<Graph>] = &[
     ("2,000 `Gain`s", |parts| Graph::chain("Gain", NODES / parts)),
     ("2,000 `Reverb`s", |parts| Graph { fields: "outputs: 2,".into(), ..Graph::chain("Reverb", NODES / parts) }),
-    // Side by side, since `run` plays on for as long as a chain of them delays the sound.
-    ("2,000 `Stft`s", |parts| {
+    // Not in a chain, since `run` plays on for as long as that delays the sound.
+    ("2,000 `Stft`s side by side", |parts| {
         let connections = (0..NODES / parts).map(|node| format!("in -> n{node} -> out")).collect();
         Graph { connections, ..Graph::chain("Stft(op: Gate)", NODES / parts) }
     }),
