@@ -3,7 +3,9 @@
 set -euo pipefail
 
 readonly TARGET=riscv32im-unknown-none-elf
-readonly TEST_PACKAGES=(ffmpeg g++ gcc-riscv64-unknown-elf git iproute2 jackd2 make qemu-user shellcheck sox verilator)
+readonly TEST_PACKAGES=(
+    ffmpeg g++ gcc-riscv64-unknown-elf git iproute2 jackd2 make procps qemu-user shellcheck sox tcl verilator
+)
 readonly BENCH_PACKAGES=(brutefir libfftw3-dev libzita-convolver-dev)
 
 install_packages() {
