@@ -32,10 +32,17 @@ pub fn explain(expanded: &Expanded, problem: &Problem, refusal: &Refusal) -> Dia
                 .note(it.load(actors))
                 .help("move or remove a `pin`, or make a node cheaper")
         }
-        Refusal::Overloaded { needed, available, .. } => it
-            .at_heaviest(0..problem.actors.len(), format!("the cores are overloaded: the graph needs {} cycles a frame, and {} have {}", grouped(needed), problem.cores, grouped(available)))
-            .note(it.load(&(0..problem.actors.len()).collect::<Vec<_>>()))
-            .help("make the graph cheaper, or raise `cores`; above 4 is for the simulator only"),
+        Refusal::Overloaded { needed, available, .. } => {
+            let [needed, available] = [needed, available].map(grouped);
+            let supply = match problem.cores {
+                1 => format!("one has {available}"),
+                cores => format!("{cores} have {available}"),
+            };
+            let cause = format!("the cores are overloaded: the graph needs {needed} cycles a frame, and {supply}");
+            it.at_heaviest(0..problem.actors.len(), cause)
+                .note(it.load(&(0..problem.actors.len()).collect::<Vec<_>>()))
+                .help("make the graph cheaper, or raise `cores`; above 4 is for the simulator only")
+        }
         Refusal::NotFound { core, ref actors, needed, available } => it
             .at_heaviest(0..problem.actors.len(), format!("no way was found to share the nodes out: at best core {core} is overloaded, needing {} of its {} cycles a frame at its busiest", grouped(needed), grouped(available)))
             .note(it.load(actors))

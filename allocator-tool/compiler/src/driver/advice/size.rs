@@ -19,6 +19,8 @@ use crate::support::{Diagnostic, Length, Quiet, grouped};
 const TOLERANCE: usize = 16;
 /// The share of the cores' time that kernels alone can take, about: the rest goes to the executors and to packing.
 const USUAL_FULLNESS: f64 = 0.92;
+/// A trial aims to be this much fuller than the last that fitted, or it would creep up where other nodes fill the cores.
+const LEAST_GAIN: f64 = 0.015;
 /// No saving from blocks would make a graph fit that is fuller than this, so it is not planned.
 const HOPELESS_FULLNESS: f64 = 1.25;
 /// About the most of anything that fits four cores. A far larger size is cut straight to this: each trial of it is slow.
@@ -146,7 +148,7 @@ impl Search<'_> {
         let guess = match (low.fullness, high.fullness) {
             // Time is what it lacks. Load grows with the size, in a straight line or more slowly.
             (Some(below), Some(above)) if above > USUAL_FULLNESS && above > below => {
-                let share = ((USUAL_FULLNESS - below) / (above - below)).max(0.0);
+                let share = (USUAL_FULLNESS - below).max(LEAST_GAIN) / (above - below);
                 from + (to - from) * if above > 2.0 { share * share.sqrt() } else { share }
             }
             // It is nearly full, and may only just have failed.
